@@ -35,6 +35,7 @@ benchmark: setup
 	$(BIN)/python -m benchmarks.corridor
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.sweeps
+	$(BIN)/python -m benchmarks.pages
 
 # The loops are compiled here, so that no first run waits for it. Later it only reads the cache.
 setup: .venv/installed

@@ -1,11 +1,20 @@
-"""Mends for races in Streamlit. They use parts of it that are not public; each has a test that an upgrade can fail."""
+"""All that uses parts of Streamlit that are not public. Each has a test that an upgrade can fail."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
+from streamlit import runtime
 from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.state import SafeSessionState
+
+
+def connection_test() -> Callable[[], bool]:
+    """Tells any thread whether this visitor's browser is connected."""
+    context = get_script_run_ctx()
+    assert context is not None
+    return functools.partial(runtime.get_instance().is_active_session, context.session_id)
 
 
 def forget_fragments() -> None:

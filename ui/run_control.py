@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from ui import address
+from ui import address, presence
 from ui.form import Form
 from ui.text import plain
 
@@ -19,6 +19,8 @@ from chargeplan.runs.tasks import RunTask, Task
 # A quick run is simply waited for, which spares the page a flash of progress bar.
 _WAIT_S = 1.5
 _POLL_S = 0.4
+# A hiccup in the network should not cost a long run.
+_AWAY_S = 30
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ def current_job(slot: str, task: Task) -> Job:
     job: Job | None = st.session_state.get(slot)
     if job is None or job.key != task.key:
         drop_job(slot)
-        job = st.session_state[slot] = job_pool().submit(task)
+        job = st.session_state[slot] = job_pool().submit(task, presence.departure_test(_AWAY_S))
     return job
 
 

@@ -11,12 +11,17 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from ui import presence
 from ui.text import plain
 
+from chargeplan.domain.errors import InputError
+from chargeplan.readers.limits import Limit
 from chargeplan.runs.input_file import zipped
 from chargeplan.runs.kinds import KINDS, Source, checked_options
+from chargeplan.runs.output import write_files
 
 TITLES = {name: kind.title for name, kind in KINDS.items()} | {"tariff": "Tariff"}
+_BYTES = Limit(5_000_000_000, "bytes of files", "Remove some on the Data page.")
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
@@ -61,24 +66,33 @@ def add(name: str, data: bytes, kind: str | None = None) -> Item | None:
 
 
 def stored(name: str, data: bytes) -> Path | None:
-    """None, with a message, if the file cannot be stored."""
+    """None, with a message that stays until it is closed, if the file cannot be stored."""
+    try:
+        return _written(_free_name(name), data)
+    except InputError as error:
+        problem = str(error)
+    except OSError as error:
+        problem = f"{name} could not be stored: {error.strerror}. Free some disk space."
+    st.toast(plain(problem), icon=":material/error:", duration="infinite")
+    return None
+
+
+def _free_name(name: str) -> str:
     safe = Path(re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name).strip(". ")[-80:] or "upload")
     # Windows keeps names like con.csv for devices.
     safe = Path(re.sub(r"(?i)^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))", "_", safe.name))
     taken = {item.name for item in items()}
     names = (f"{safe.stem}{f' ({number})' * (number > 1)}{safe.suffix}" for number in range(1, len(taken) + 2))
-    try:
-        if "shelf.folder" not in st.session_state:
-            st.session_state["shelf.folder"] = tempfile.TemporaryDirectory(
-                prefix="chargeplan-", ignore_cleanup_errors=True
-            )
-        path = Path(tempfile.mkdtemp(dir=st.session_state["shelf.folder"].name)) / next(
-            n for n in names if n not in taken
-        )
-        path.write_bytes(data)
-    except OSError as error:
-        st.error(plain(f"{name} could not be stored: {error.strerror}. Free some disk space."))
-        return None
+    return next(free for free in names if free not in taken)
+
+
+def _written(name: str, data: bytes) -> Path:
+    if "shelf.folder" not in st.session_state:
+        st.session_state["shelf.folder"] = presence.folder_for_the_visit()
+    folder: Path = st.session_state["shelf.folder"]
+    _BYTES.check(len(data) + sum(path.stat().st_size for path in folder.glob("*/*")), f"With {name}, this visit")
+    path = Path(tempfile.mkdtemp(dir=folder)) / name
+    write_files({path: data}, (), name, "Free some disk space, and add it again.")
     return path
 
 

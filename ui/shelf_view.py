@@ -110,7 +110,7 @@ def welcome() -> None:
     st.header("Your data, as it is", anchor=False)
     st.markdown(
         "Drop what the city portal, the charging network or Excel gave you. Each file is recognised, you can see how "
-        "it was read, and every study then offers it. Files stay on this server until you close the page."
+        "it was read, and every study then offers it. Files are deleted from this server soon after you leave."
     )
     st.button("Try the synthetic sample", icon=":material/play_arrow:", on_click=_add_sample)
     kinds = list(shelf.TITLES)

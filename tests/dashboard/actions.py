@@ -34,10 +34,15 @@ def open_from_menu(page, group, title):
     page.get_by_role("menuitem", name=title).click()
 
 
-def save_as(page, name):
+def try_to_save(page, name):
     page.get_by_test_id("stPopoverButton").filter(has_text="Save").click()
     page.get_by_label("Name of this run").fill(name)
     page.get_by_label("Name of this run").press("Enter")
+    page.keyboard.press("Escape")
+
+
+def save_as(page, name):
+    try_to_save(page, name)
     expect(page.get_by_text(f"Saved as “{name}”")).to_be_visible()
 
 
@@ -76,6 +81,10 @@ def choose(page, label, option):
             if not tries_left:
                 raise
             box.blur()
+
+
+def control(widgets, label):
+    return next(widget for widget in widgets if widget.label.replace("\\", "").startswith(label))
 
 
 def shown_result(app, study):

@@ -85,13 +85,3 @@ def test_an_ambiguous_date_is_asked_about(page, tmp_path):
     upload(page, written(trips, tmp_path / "dates.csv"))
     page.get_by_role("button", name="Day first").click()
     expect(page.get_by_text(re.compile("Trips on 2024-04-03"))).to_be_visible()
-
-
-def test_a_long_run_shows_progress_and_can_be_cancelled(page, tmp_path):
-    open_study(page)
-    generate_trips(900_000).to_parquet(tmp_path / "large.parquet")
-    upload(page, tmp_path / "large.parquet")
-    expect(page.get_by_text("Chaining the 900,000 trips")).to_be_visible()
-    page.get_by_role("button", name="Cancel", exact=True).click()
-    expect(page.get_by_text("The run was cancelled.")).to_be_visible()
-    expect(headline(page)).to_contain_text("all 8,000 trips")

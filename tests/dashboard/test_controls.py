@@ -4,6 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from chargeplan.synthetic.city import generate_trips
+from tests.dashboard.actions import control
 from tests.support import written
 
 
@@ -15,10 +16,6 @@ def app(open_page, tmp_path):
 def scenario_of(app):
     assert not app.exception
     return app.session_state["fleet_size.last_result"].scenario
-
-
-def control(widgets, label):
-    return next(widget for widget in widgets if widget.label.replace("\\", "").startswith(label))
 
 
 def test_both_ends_of_every_slider_give_a_result(app):

@@ -1,36 +1,26 @@
 """The controls of the corridor page, without a browser."""
 
 import pytest
-from streamlit.testing.v1 import AppTest
-
-from ui import run_control, sweep_control
 
 from chargeplan.domain.settings import value_at
-from tests.dashboard.test_controls import control
-from tests.support import ROOT, file_with
+from tests.dashboard.actions import control, shown_result
+from tests.support import file_with
 
 NAME = "**B** <i>"
 
 
 @pytest.fixture
-def app(monkeypatch, tmp_path):
-    monkeypatch.setattr(run_control, "_WAIT_S", 120)
-    monkeypatch.setattr(sweep_control, "_UNASKED_S", 0)
+def app(open_page, tmp_path):
     files = {
         "links": f"from,to,km\nA,{NAME},200\n{NAME},C,200\n",
         "demand": "origin,destination,hour,trips\nA,C,8,40\nC,A,17,40\n",
     }
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=180)
     paths = {f"inputs.{key}": str(file_with(text, tmp_path, f"{key}.csv")) for key, text in files.items()}
-    app.session_state["corridor.changes"] = paths | {"solver.gap": 0.1, "corridor.compare": False}
-    yield app.run().switch_page("pages/corridor.py").run()
-    run_control.job_pool.clear()
+    return open_page("corridor", paths | {"solver.gap": 0.1, "corridor.compare": False})
 
 
 def result_of(app):
-    assert not app.exception
-    assert not app.error
-    return app.session_state["corridor.last_result"]
+    return shown_result(app, "corridor")
 
 
 def test_each_control_gives_a_result_and_a_short_range_its_remedy(app):

@@ -1,32 +1,20 @@
 """The controls of the pricing page, without a browser."""
 
 import pytest
-from streamlit.testing.v1 import AppTest
-
-from ui import run_control, sweep_control
 
 from chargeplan.domain.settings import value_at
-from tests.dashboard.test_controls import control
-from tests.support import ROOT
+from tests.dashboard.actions import control, shown_result
 
 QUICK = {"pricing.days": 1, "pricing.drivers_per_day": 4, "pricing.comparisons": False, "station.poles": 1}
 
 
-@pytest.fixture(scope="module")
-def app():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(run_control, "_WAIT_S", 120)
-        patch.setattr(sweep_control, "_UNASKED_S", 0)
-        app = AppTest.from_file(ROOT / "app.py", default_timeout=180)
-        app.session_state["pricing.changes"] = dict(QUICK)
-        yield app.run().switch_page("pages/pricing.py").run()
-        run_control.job_pool.clear()
+@pytest.fixture
+def app(open_page):
+    return open_page("pricing", QUICK)
 
 
 def result_of(app):
-    assert not app.exception
-    assert not app.error
-    return app.session_state["pricing.last_result"]
+    return shown_result(app, "pricing")
 
 
 def test_a_driver_gets_an_offer_or_is_told_why_not(app):
@@ -41,7 +29,6 @@ def test_a_driver_gets_an_offer_or_is_told_why_not(app):
     assert len(offer()) == 1 and any("no time to spare" in line.value for line in app.caption)
     control(app.number_input, "Stays").set_value(1.0).run()
     assert not offer() and "at most 7" in app.info[0].value
-    control(app.number_input, "Stays").set_value(5.0).run()
 
 
 def test_the_ends_of_the_sliders_and_the_other_controls_give_a_result(app):

@@ -7,8 +7,7 @@ from ui.text import plain
 
 import chargeplan
 from chargeplan.domain.settings import value_at
-from tests.dashboard.actions import download, headline, shown_result
-from tests.dashboard.test_controls import control
+from tests.dashboard.actions import control, download, headline, shown_result
 from tests.support import file_with
 from tests.trucks.test_routes import instance_text
 

@@ -3,24 +3,21 @@
 It downloads the dependencies, so `make test` leaves it out. See `make try-wheel` and `make try-installs`.
 """
 
-import contextlib
 import json
 import os
 import re
 import shutil
-import socket
 import subprocess
 import sys
-import time
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
-import psutil
 import pytest
 from playwright.sync_api import expect
 
 import chargeplan
+from benchmarks.serving import serving
 from chargeplan.runs.registry import STUDIES
 from tests.dashboard.conftest import browser  # noqa: F401 (a fixture)
 from tests.support import ROOT, SAMPLE
@@ -68,31 +65,16 @@ def install(request, tmp_path_factory, browser):  # noqa: F811
 
 
 @pytest.fixture(scope="module")
-def address(install):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [install.program("chargeplan"), "app", "--port", str(port)]
+def server(install):
+    command = [install.program("chargeplan"), "app", "--port"]
     if install.way == "requirements":
-        command = [install.program("streamlit"), "run", "app.py", f"--server.port={port}", "--server.address=localhost"]
-    server = psutil.Popen(command, cwd=install.work, env=NO_CHECKOUT | {"STREAMLIT_SERVER_HEADLESS": "true"})
-    try:
-        give_up_at = time.monotonic() + PATIENCE_S
-        while not listens(port):
-            assert server.poll() is None, "the server ended"
-            assert time.monotonic() < give_up_at, "the server does not answer"
-            time.sleep(0.1)
-        yield f"http://localhost:{port}"
-    finally:
-        for process in [*server.children(recursive=True), server] if server.poll() is None else []:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                process.kill()
-        server.wait()
+        command = [install.program("streamlit"), "run", "app.py", "--server.port"]
+    with serving(command, install.work, NO_CHECKOUT) as started:
+        yield started
 
 
-def listens(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+def test_the_server_listens_on_this_machine_alone(server):
+    assert set() < server.listening_on() <= {"127.0.0.1", "::1"}
 
 
 def test_a_new_scenario_runs_and_nothing_is_written_into_the_install(install):
@@ -112,10 +94,10 @@ def files_in(folder):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_the_page_is_served_with_its_theme_and_sample(browser, address, name):  # noqa: F811
+def test_the_page_is_served_with_its_theme_and_sample(browser, server, name):  # noqa: F811
     expect.set_options(timeout=PATIENCE_S * 1000)
     with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
-        page, url = context.new_page(), f"{address}/{'' if name == 'home' else name}"
+        page, url = context.new_page(), f"{server.address}/{'' if name == 'home' else name}"
         page.goto(url, timeout=PATIENCE_S * 1000)
         main = page.get_by_test_id("stMain")
         faults = page.get_by_test_id("stException").or_(page.get_by_test_id("stAlertContentError"))

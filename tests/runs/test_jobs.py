@@ -1,14 +1,14 @@
 """Background runs: results, errors, the cache, cancelling and lost workers."""
 
-import time
-
 import psutil
 import pytest
 
 import chargeplan
+from benchmarks.serving import until
 from chargeplan.runs.cache import ResultCache
 from chargeplan.runs.jobs import JobPool
-from chargeplan.runs.tasks import RunTask
+from chargeplan.runs.sweeps.design import Sweep
+from chargeplan.runs.tasks import RunTask, SweepTask
 from chargeplan.synthetic.city import generate_trips
 from tests.support import scenario_for, written
 
@@ -22,13 +22,6 @@ def workers():
     """Those that were started during the test."""
     others = psutil.Process().children()
     return lambda: [c for c in psutil.Process().children() if c not in others and "worker" in " ".join(c.cmdline())]
-
-
-def until(condition):
-    deadline = time.monotonic() + PATIENCE_S
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 @pytest.fixture
@@ -79,9 +72,30 @@ def test_a_killed_worker_gives_an_error_and_the_pool_goes_on(pool, workers):
     assert after.error is None
 
 
-def test_a_job_that_nobody_watches_is_stopped():
-    pool = JobPool(unwatched_s=0.2)
-    job = pool.submit(LONG)
+def test_equal_jobs_share_one_run_and_outlive_the_cancelling_of_the_first(pool):
+    first, second, third = (pool.submit(QUICK) for _ in range(3))
+    first.cancel()
+    assert second.wait(PATIENCE_S) and third.wait(PATIENCE_S)
+    assert second.items[0] is third.items[0] and not third.cancelled
+
+
+def test_sweeps_leave_room_for_a_single_answer_and_spare_workers_end(workers):
+    pool = JobPool(most_at_once=4, spare_s=0.5)
+    sweeps = [pool.submit(SweepTask(tuple(Sweep(QUICK.scenario, {"seed": range(n, 900)}).cells()))) for n in range(4)]
+    until(lambda: sum("Waiting" in job.progress[1] for job in sweeps) == 2)
+    assert pool.submit(QUICK).wait(PATIENCE_S)
+    assert not any(job.wait(0) for job in sweeps) and len(workers()) == 3
+    until(lambda: sum(bool(job.items) for job in sweeps) == 2)
+    for job in sorted(sweeps, key=lambda job: len(job.items)):
+        job.cancel()
+    until(lambda: len(workers()) == 2)
+    pool.close()
+
+
+@pytest.mark.parametrize(("unwatched_s", "has_left"), [(0.2, False), (300, True)])
+def test_a_job_that_nobody_watches_is_stopped(unwatched_s, has_left):
+    pool = JobPool(unwatched_s=unwatched_s)
+    job = pool.submit(LONG, lambda: has_left)
     assert job.finished.wait(PATIENCE_S)
     pool.close()
     assert (job.cancelled, job.items) == (True, [])

@@ -1,20 +1,17 @@
 """Running tasks in the background, with progress, cancelling and a cache."""
 
 import contextlib
-import os
-import pickle
 import queue
-import subprocess
-import sys
 import threading
 import time
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 from chargeplan.domain.errors import ChargeplanError
 from chargeplan.runs.cache import ResultCache
 from chargeplan.runs.tasks import SweepTask, Task
 from chargeplan.runs.worker import CANCEL
+from chargeplan.runs.worker_process import WorkerProcess
 
 _POLL_S = 0.05
 # Time for a worker to stop by itself, which saves starting another.
@@ -26,8 +23,8 @@ _KEPT_READY = 2
 class Job:
     """A task as seen from outside. `items` grows while it runs."""
 
-    def __init__(self, task: Task) -> None:
-        self.task, self.key = task, task.key
+    def __init__(self, task: Task, has_left: Callable[[], bool]) -> None:
+        self.task, self.key, self.has_left = task, task.key, has_left
         self.items: list[Any] = []
         self.progress = (0.0, "Starting. The very first time, this takes a minute")
         self.error: ChargeplanError | None = None
@@ -44,69 +41,36 @@ class Job:
         self.cancelled = self.cancelled or not self.finished.is_set()
 
 
-class _Worker:
-    def __init__(self) -> None:
-        # Not multiprocessing: under Streamlit its children would run the dashboard's script again.
-        search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from chargeplan.runs.worker import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(search_path)},
-            # Ctrl-C is for the parent; the worker ends when its input closes.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-        self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
-        threading.Thread(target=self._listen, daemon=True).start()
-
-    def send(self, message: Any) -> None:
-        assert self.process.stdin is not None
-        # A dead worker is noticed through its replies.
-        with contextlib.suppress(OSError, ValueError):
-            self.process.stdin.write(pickle.dumps(message))
-            self.process.stdin.flush()
-
-    def end(self) -> None:
-        assert self.process.stdin is not None
-        self.process.kill()
-        self.process.wait()
-        with contextlib.suppress(OSError):
-            self.process.stdin.close()
-
-    def _listen(self) -> None:
-        assert self.process.stdout is not None
-        with self.process.stdout, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-            while True:
-                self.replies.put(pickle.load(self.process.stdout))
-        self.replies.put(("died", None))
-
-
 class JobPool:
     """Each running job has a process of its own, so a long one holds up no other."""
 
     def __init__(
-        self, most_at_once: int = 6, most_waiting: int = 60, cache_bytes: int = 500_000_000, unwatched_s: float = 300
+        self,
+        most_at_once: int = 6,
+        most_waiting: int = 60,
+        cache_bytes: int = 500_000_000,
+        unwatched_s: float = 300,
+        spare_s: float = 60,
     ) -> None:
         self._places = threading.Semaphore(most_at_once)
+        self._places_for_sweeps = threading.Semaphore(max(most_at_once // 2, 1))
         self._all_cores = threading.Semaphore(1)
         self._most_unfinished = most_at_once + most_waiting
-        self._unfinished: set[Job] = set()
+        self._unfinished: list[Job] = []
         self._is_closed = False
         self._cache = ResultCache(cache_bytes)
-        self._unwatched_s = unwatched_s
+        self._unwatched_s, self._spare_s = unwatched_s, spare_s
         self._lock = threading.Lock()
-        self._idle = [_Worker()]
+        self._idle = [WorkerProcess()]
         self._busy = 0
 
-    def submit(self, task: Task) -> Job:
-        job = Job(task)
-        if (items := self._cache.get(job.key)) is not None:
-            job.items = items
-        elif self._admit(job):
-            threading.Thread(target=self._run, args=(job,), daemon=True).start()
-            return job
-        else:
+    def submit(self, task: Task, has_left: Callable[[], bool] = lambda: False) -> Job:
+        """`has_left` tells whether the one who asked is gone, which cancels the job."""
+        job = Job(task, has_left)
+        if not self._is_answered_from_cache(job):
+            if self._admit(job):
+                threading.Thread(target=self._run, args=(job,), daemon=True).start()
+                return job
             job.error = ChargeplanError("The server has as many runs waiting as it takes. Try again in a minute.")
         job.finished.set()
         return job
@@ -123,35 +87,55 @@ class JobPool:
             while self._idle:
                 self._idle.pop().end()
 
+    def _is_answered_from_cache(self, job: Job) -> bool:
+        if (items := self._cache.get(job.key)) is not None:
+            job.items = items
+        return items is not None
+
     def _admit(self, job: Job) -> bool:
         with self._lock:
             if has_room := not self._is_closed and len(self._unfinished) < self._most_unfinished:
-                self._unfinished.add(job)
+                self._unfinished.append(job)
         return has_room
 
     def _run(self, job: Job) -> None:
-        # Clusters take turns, as each starts a process for every core.
-        needed = [self._all_cores] * _has_a_cluster(job) + [self._places]
         try:
             with contextlib.ExitStack() as held:
-                for place in needed:
-                    while not place.acquire(timeout=_POLL_S):
-                        job.progress = (0.0, "Waiting for other runs to finish")
-                        if self._unwanted(job):
-                            return
-                    held.callback(place.release)
-                self._run_on_worker(job)
+                if self._outwait_twins(job) and not self._is_answered_from_cache(job) and self._take_places(job, held):
+                    self._run_on_worker(job)
         except OSError as error:
             job.error = ChargeplanError(f"No process could be started for the study: {error.strerror}.")
         finally:
             with self._lock:
-                self._unfinished.discard(job)
+                self._unfinished.remove(job)
             job.finished.set()
+
+    def _outwait_twins(self, job: Job) -> bool:
+        """A room full of visitors who open the same sample costs one run. False if the job is cancelled meanwhile."""
+        with self._lock:
+            twins = [other for other in self._unfinished[: self._unfinished.index(job)] if other.key == job.key]
+        for twin in twins:
+            while not twin.cancelled and not twin.finished.wait(_POLL_S):
+                job.progress = twin.progress
+                if self._unwanted(job):
+                    return False
+        return True
+
+    def _take_places(self, job: Job, held: contextlib.ExitStack) -> bool:
+        # Clusters take turns, as each starts a process for every core. Sweeps leave room for single answers.
+        needed = [self._all_cores] * _has_a_cluster(job) + [self._places_for_sweeps] * isinstance(job.task, SweepTask)
+        for place in (*needed, self._places):
+            while not place.acquire(timeout=_POLL_S):
+                job.progress = (0.0, "Waiting for other runs to finish")
+                if self._unwanted(job):
+                    return False
+            held.callback(place.release)
+        return not self._unwanted(job)
 
     def _run_on_worker(self, job: Job) -> None:
         with self._lock:
-            self._idle = [worker for worker in self._idle if worker.process.poll() is None]
-            worker = self._idle.pop() if self._idle else _Worker()
+            self._idle = [worker for worker in self._idle if worker.is_alive()]
+            worker = self._idle.pop() if self._idle else WorkerProcess()
             self._busy += 1
         worker.send(job.task)
         is_reusable = self._follow(job, worker)
@@ -161,11 +145,22 @@ class JobPool:
             self._cache.put(job.key, job.items)
         with self._lock:
             self._busy -= 1
+            worker.idle_since = time.monotonic()
             self._idle += [worker] * is_reusable
             while not self._is_closed and self._busy + len(self._idle) < _KEPT_READY:
-                self._idle.insert(0, _Worker())
+                self._idle.insert(0, WorkerProcess())
+            if len(self._idle) > _KEPT_READY:
+                timer = threading.Timer(self._spare_s, self._end_spares, [worker.idle_since])
+                timer.daemon = True
+                timer.start()
 
-    def _follow(self, job: Job, worker: _Worker) -> bool:
+    def _end_spares(self, idle_since: float) -> None:
+        """After a rush, each would otherwise keep some hundred megabytes for good."""
+        with self._lock:
+            while len(self._idle) > _KEPT_READY and self._idle[0].idle_since <= idle_since:
+                self._idle.pop(0).end()
+
+    def _follow(self, job: Job, worker: WorkerProcess) -> bool:
         """Pass the worker's replies on to the job. True if the worker can be used again."""
         give_up_at = None
         while give_up_at is None or time.monotonic() < give_up_at:
@@ -189,7 +184,7 @@ class JobPool:
         return False
 
     def _unwanted(self, job: Job) -> bool:
-        if time.monotonic() - job.last_watched > self._unwatched_s:
+        if time.monotonic() - job.last_watched > self._unwatched_s or job.has_left():
             job.cancel()
         return job.cancelled
 

@@ -1,0 +1,97 @@
+"""How long a visitor waits on each study's page, against the study alone. `python -m benchmarks.pages [STUDY ...]`"""
+
+import json
+import os
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
+
+from playwright.sync_api import Page
+
+from benchmarks.measuring import header, row
+from benchmarks.serving import APP, CHROMIUM, NO_CHROMIUM, Server, chromium, is_at_rest, serving, until
+from chargeplan.domain.workspace import Workspace
+from chargeplan.runs.registry import STUDIES
+from chargeplan.runs.running import run_in
+from chargeplan.runs.scenario_file import changed
+from chargeplan.runs.scenario_keys import sample_of
+
+MOVES = 3
+# The time in which a visitor takes in an answer. The heatmap is then under way.
+PAUSE_S = 2
+_ANSWERED = "document.querySelector('[data-testid=stMetric]')"
+_REDRAWN = """before => location.search != before
+    && document.querySelector('[data-test-script-state=notRunning]')
+    && ![...document.querySelectorAll('[data-testid=stAlert]')].some(e => e.textContent.includes('Out of date'))"""
+
+
+def seconds(action: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def open_page(page: Page, study: str) -> None:
+    page.goto(f"/{study}", wait_until="commit")
+    page.wait_for_function(_ANSWERED, polling=50)
+
+
+def move(page: Page, key: str) -> float:
+    """Of the first slider, until the whole page is sent and no longer out of date."""
+    page.wait_for_timeout(PAUSE_S * 1000)
+    before = page.evaluate("location.search")
+    (slider := page.get_by_test_id("stSidebar").get_by_role("slider").first).focus()
+    started = time.perf_counter()
+    slider.press(key)
+    page.wait_for_function(_REDRAWN, arg=before, polling=50)
+    return time.perf_counter() - started
+
+
+def alone(study: str, addresses: list[str]) -> float:
+    """The same moves in this process. Pricing's page leaves its comparisons to a later job."""
+    sample, workspace = sample_of(study), Workspace()
+    sample = changed(sample, {"pricing.comparisons": False}) if study == "pricing" else sample
+    run_in(workspace, sample)
+    moves = [{key: json.loads(value) for key, value in parse_qsl(urlsplit(url).query)} for url in addresses]
+    return statistics.median(seconds(lambda keys=keys: run_in(workspace, changed(sample, keys))) for keys in moves)
+
+
+def wait_for_rest(server: Server) -> None:
+    until(lambda: all(map(is_at_rest, server.process.children())))
+
+
+def measure(page: Page, server: Server, study: str) -> None:
+    first, moves, addresses = seconds(lambda: open_page(page, study)), [], []
+    for _ in range(MOVES):
+        moves.append(move(page, "ArrowRight"))
+        addresses.append(page.evaluate("location.href"))
+    again = statistics.median(move(page, "ArrowLeft") for _ in range(MOVES))
+    page.close()
+    wait_for_rest(server)
+    new, bare = statistics.median(moves), alone(study, addresses)
+    row(study, f"{first:.1f} s", f"{new:.1f} s", f"{bare:.2f} s", f"{new / bare:.1f}×", f"{again:.1f} s")
+
+
+def main() -> None:
+    if not CHROMIUM:
+        return print(f"Skipping the pages: {NO_CHROMIUM}.", file=sys.stderr)
+    with tempfile.TemporaryDirectory() as home, chromium() as browser:
+        environment = os.environ | {"CHARGEPLAN_HOME": home, "STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "1"}
+        with serving(APP, Path(home), environment) as server:
+            context = browser.new_context(base_url=server.address, viewport={"width": 1366, "height": 768})
+            context.set_default_timeout(180_000)
+            cold = seconds(lambda: open_page(context.new_page(), "fleet_size?seed=1"))
+            print(f"\nThe first answer of a server that has just started, in a new browser: {cold:.1f} s")
+            context.pages[0].close()
+            header("page", "first answer", "slider move", "study alone", "ratio", "setting seen before")
+            for study in sys.argv[1:] or STUDIES:
+                wait_for_rest(server)
+                measure(context.new_page(), server, study)
+
+
+if __name__ == "__main__":
+    main()
