@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
@@ -57,7 +58,7 @@ def alone(study: str, addresses: list[str]) -> float:
     sample = changed(sample, {"pricing.comparisons": False}) if study == "pricing" else sample
     run_in(workspace, sample)
     moves = [{key: json.loads(value) for key, value in parse_qsl(urlsplit(url).query)} for url in addresses]
-    return statistics.median(seconds(lambda keys=keys: run_in(workspace, changed(sample, keys))) for keys in moves)
+    return statistics.median(seconds(partial(run_in, workspace, changed(sample, keys))) for keys in moves)
 
 
 def wait_for_rest(server: Server) -> None:

@@ -53,8 +53,10 @@ def serving(command: Sequence[str | Path], folder: Path, environment: Mapping[st
 @contextlib.contextmanager
 def chromium() -> Iterator[Browser]:
     offline = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"]
+    # Maps need WebGL, but composing the whole page through its emulation is slow.
+    in_software = ["--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[*offline, "--enable-unsafe-swiftshader"])
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[*offline, *in_software])
 
 
 def until(condition: Callable[[], object], patience_s: float = 240) -> None:

@@ -7,9 +7,15 @@ from ui.catalogue import CATALOGUE
 from ui.internals import forget_fragments, let_callbacks_finish
 from ui.run_control import job_pool
 
+from chargeplan.charts import theme
 from chargeplan.charts.display import Display
 
 _CURRENCY_SIGNS = ["$", "€", "£", "¥", "₹", "kr", "CHF"]
+# A Material icon in the tab would be fetched from Google.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
+    f'<rect width="16" height="16" rx="3" fill="{theme.PLAN}"/><path d="M9 2 4 9h3.5L7 14l5-7H8.5z" fill="#fff"/></svg>'
+)
 _AFTER_THE_STUDIES = (
     ("Decide", "runs", "Saved runs", "bookmarks"),
     ("Decide", "compare", "Compare", "compare"),
@@ -21,7 +27,7 @@ _AFTER_THE_STUDIES = (
 def navigation() -> st.Page:
     forget_fragments()
     let_callbacks_finish()
-    st.set_page_config(page_icon=":material/ev_station:", layout="wide")
+    st.set_page_config(page_icon=_ICON, layout="wide")
     st.session_state["frame.ready"] = True
     # A worker loads its libraries while the visitor reads the first page.
     job_pool()

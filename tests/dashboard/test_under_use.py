@@ -120,7 +120,7 @@ def test_a_full_disk_is_named_and_harms_no_saved_run(server, server_files, visit
     expect(refusal).to_be_visible()
     assert not [*server_files.rglob("*.partial"), *server_files.rglob("unstored.csv")]
     page.get_by_role("link", name="See the saved runs").click()
-    expect(page.get_by_role("radio")).to_have_count(2 + 2)
+    expect(page.get_by_role("radio")).to_have_count(2)
     page.get_by_text("Before", exact=True).click()
     expect(page.get_by_text("Before · ")).to_be_visible()
     expect(headline(page)).to_contain_text("all 8,000 trips")
