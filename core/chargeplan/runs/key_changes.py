@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.settings import entry_model
@@ -19,7 +22,7 @@ def apply_changes(tables: dict[str, Any], changes: Mapping[str, Any], model: typ
             entries = tables.pop(singular)
             tables[plural] = entries if isinstance(entries, list) else [entries]
     for key, value in changes.items():
-        set_key(tables, _in_list(tables, key, model), str(value) if isinstance(value, Path) else value)
+        set_key(tables, _in_list(tables, key, model), _as_in_a_file(value))
 
 
 def set_key(tables: dict[str, Any], key: str, value: Any) -> None:
@@ -34,6 +37,13 @@ def set_key(tables: dict[str, Any], key: str, value: Any) -> None:
     place[slot] = copy.deepcopy(value)
     if value is None:
         del place[slot]
+
+
+def _as_in_a_file(value: Any) -> Any:
+    """Validation is strict, and would refuse NumPy's whole numbers."""
+    if isinstance(value, np.generic | np.ndarray | pd.Series):
+        return value.tolist()
+    return str(value) if isinstance(value, Path) else value
 
 
 def _in_list(tables: dict[str, Any], key: str, model: type[Scenario]) -> str:
