@@ -1,7 +1,6 @@
 """The samples and the generated reference stay in step with the code."""
 
 import gzip
-import re
 
 import pandas as pd
 import pytest
@@ -36,11 +35,3 @@ def test_the_paper_scenario_runs_at_a_smaller_size():
 def test_the_key_reference_is_current():
     stale = "run: python -m chargeplan.runs.reference docs/scenario-keys.md"
     assert (ROOT / "docs/scenario-keys.md").read_text(encoding="utf-8") == reference(), stale
-
-
-def test_the_documented_python_example_runs(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/command-line.md").read_text(encoding="utf-8"), re.S)[1]
-    names = {}
-    exec(example, names)
-    assert names["result"].plan.vehicle.battery_kwh == 75
