@@ -72,6 +72,8 @@ def name_layer(places: pd.DataFrame, column: str, below_px: int) -> pydeck.Layer
 
 def deck(layers: list[pydeck.Layer], lat: np.ndarray, lon: np.ndarray, basemap: bool) -> pydeck.Deck:
     """Framed on the given positions."""
+    for layer in layers:
+        _keep_as_text(layer)
     (south, north), (west, east) = (lat.min(), lat.max()), (lon.min(), lon.max())
     middle = (south + north) / 2
     span = max((north - south) / np.cos(np.radians(middle)), (east - west) * 0.85, 0.02)
@@ -90,3 +92,11 @@ def deck(layers: list[pydeck.Layer], lat: np.ndarray, lon: np.ndarray, basemap: 
 def dots(name: str, data: pd.DataFrame, **style: object) -> pydeck.Layer:
     place = {"get_position": ["lon", "lat"], "get_fill_color": "colour"}
     return pydeck.Layer("ScatterplotLayer", data, id=name, pickable=True, **place, **style)
+
+
+def _keep_as_text(layer: pydeck.Layer) -> None:
+    """Even in data, deck.gl takes @@= for an expression and @@# for a constant. A word joiner is not seen."""
+    for record in layer.data:
+        for name, value in record.items():
+            if isinstance(value, str) and value.startswith("@@"):
+                record[name] = "\u2060" + value

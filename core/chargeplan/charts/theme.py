@@ -28,7 +28,8 @@ def faded(colour: str, opacity: float) -> str:
 
 def as_typed(text: str) -> str:
     """For users' text in a chart, which would otherwise be read as markup."""
-    return html.escape(text, quote=False)
+    # Streamlit swaps #000001 and the like for colours of its theme, wherever in a chart they stand.
+    return html.escape(text, quote=False).replace("#", "&#35;")
 
 
 def new_figure(x_title: str, y_title: str, height: int = 340) -> go.Figure:
@@ -39,6 +40,8 @@ def new_figure(x_title: str, y_title: str, height: int = 340) -> go.Figure:
             "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
             "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0, "traceorder": "normal"},
             "font": {"size": 13},
+            # A name that is cut short may be cut within an escape.
+            "hoverlabel": {"namelength": -1},
             "xaxis": {"title": {"text": x_title}, "automargin": True, "fixedrange": True},
             "yaxis": {"title": {"text": y_title}, "automargin": True, "fixedrange": True},
         }
