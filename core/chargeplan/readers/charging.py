@@ -32,42 +32,59 @@ _LONG_STAY_S = 2 * DAY_S
 
 
 def read_charging(path: Path, options: ChargingOptions) -> Reading:
-    raw = load_table(path, options)
-    columns = find_charging_columns(raw)
-    position = (raw.degrees(columns["lat"]), raw.degrees(columns["lon"])) if {"lat", "lon"} <= set(columns) else None
-    with ThreadPoolExecutor(1) as beside:
-        labels = beside.submit(lambda: (Ids(raw, columns.get("visit_id")), _places(raw, columns)))
-        times = read_visit_times(raw, columns, options, position)
-        kwh, unit_note, energy_warnings = read_energy(raw, columns, options)
-    ids, places = labels.result()
-    visits = pd.DataFrame({"arrival": times.arrival_s, "stay_s": times.stay_s, "energy_kwh": kwh}, copy=False)
-    visits = visits.assign(**places)
-    other_days, days = outside_days(raw, times.arrival_s, options)
-    other_sites, sites = outside_site(raw, visits.get("site_id"), options.site)
-    sifted = sift(raw, _faults(visits, ids), "visits", other_days | other_sites)
+    return ChargingLog(path, options).at(options.site)
 
-    visits["charging_s"], visits["charge_end_estimated"], end_warnings = _charging_seconds(
-        raw, columns, options, visits, times.charging_s, sifted.usable
-    )
-    departure_s = times.on_the_clock(times.stay_s)
-    visits = visits.assign(
-        departure=departure_s, charge_end=np.fmin(times.on_the_clock(visits["charging_s"]), departure_s)
-    )
-    if position:
-        visits["lat"], visits["lon"] = position
-    visits = kept(visits, sifted.usable)
-    visits["visit_id"], id_warnings = ids.made_unique(sifted.usable)
-    warnings = (*times.warnings, *energy_warnings, *sifted.warnings, *id_warnings, *end_warnings)
-    notes = (column_note(raw, columns), *sifted.notes, *times.notes, unit_note, *_about_visits(raw.name, visits))
-    if night_share(visits["arrival"]) > 0.2 and not options.clock and times.zone is None:
-        remedy = options.remedy("clock", "utc if they are in UTC, or else to local")
-        warnings += (f"{raw.name}: many vehicles arrive between 1 and 5 at night. Are its times local? {remedy}",)
-    for role in ("arrival", "departure", "charge_end"):
-        visits[role] = to_times(visits[role].to_numpy())
-    order = ["visit_id", "arrival", "departure", "energy_kwh", "charge_end", "site_id", "charger_id"]
-    table = visits[[name for name in [*order, "charge_end_estimated", "lat", "lon"] if name in visits]]
-    choices = {"days": days, "site": sites}
-    return Reading(table.reset_index(drop=True), sifted.left_out, warnings, notes, columns=columns, choices=choices)
+
+class ChargingLog:
+    """A file whose cells are read once, however many of its sites are then asked for."""
+
+    def __init__(self, path: Path, options: ChargingOptions) -> None:
+        raw = load_table(path, options)
+        columns = find_charging_columns(raw)
+        is_placed = {"lat", "lon"} <= set(columns)
+        position = (raw.degrees(columns["lat"]), raw.degrees(columns["lon"])) if is_placed else None
+        with ThreadPoolExecutor(1) as beside:
+            labels = beside.submit(lambda: (Ids(raw, columns.get("visit_id")), _places(raw, columns)))
+            times = read_visit_times(raw, columns, options, position)
+            kwh, self._unit_note, self._energy_warnings = read_energy(raw, columns, options)
+        self._ids, places = labels.result()
+        self._raw, self._columns, self._options, self._position, self._times = raw, columns, options, position, times
+        visits = pd.DataFrame({"arrival": times.arrival_s, "stay_s": times.stay_s, "energy_kwh": kwh}, copy=False)
+        self._visits = visits.assign(**places)
+        self._faults = _faults(self._visits, self._ids)
+
+    def at(self, site: str | None) -> Reading:
+        """None stands for all sites."""
+        raw, columns, options, times = self._raw, self._columns, self._options, self._times
+        other_days, days = outside_days(raw, times.arrival_s, options)
+        other_sites, sites = outside_site(raw, self._visits.get("site_id"), site)
+        sifted = sift(raw, self._faults, "visits", other_days | other_sites)
+
+        charging_s, is_estimated, end_warnings = _charging_seconds(
+            raw, columns, options, self._visits, times.charging_s, sifted.usable
+        )
+        departure_s = times.on_the_clock(times.stay_s)
+        visits = self._visits.assign(
+            departure=departure_s,
+            charge_end=np.fmin(times.on_the_clock(charging_s), departure_s),
+            charge_end_estimated=is_estimated,
+        )
+        if self._position:
+            visits["lat"], visits["lon"] = self._position
+        visits = kept(visits, sifted.usable)
+        visits["visit_id"], id_warnings = self._ids.made_unique(sifted.usable)
+        warnings = (*times.warnings, *self._energy_warnings, *sifted.warnings, *id_warnings, *end_warnings)
+        notes = column_note(raw, columns), *sifted.notes, *times.notes, self._unit_note
+        notes += tuple(_about_visits(raw.name, visits))
+        if night_share(visits["arrival"]) > 0.2 and not options.clock and times.zone is None:
+            remedy = options.remedy("clock", "utc if they are in UTC, or else to local")
+            warnings += (f"{raw.name}: many vehicles arrive between 1 and 5 at night. Are its times local? {remedy}",)
+        for role in ("arrival", "departure", "charge_end"):
+            visits[role] = to_times(visits[role].to_numpy())
+        order = ["visit_id", "arrival", "departure", "energy_kwh", "charge_end", "site_id", "charger_id"]
+        table = visits[[name for name in [*order, "charge_end_estimated", "lat", "lon"] if name in visits]]
+        choices = {"days": days, "site": sites}
+        return Reading(table.reset_index(drop=True), sifted.left_out, warnings, notes, columns=columns, choices=choices)
 
 
 def _places(raw: RawTable, columns: Columns) -> dict[str, pd.Series]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from chargeplan.readers.charging import read_charging
+from chargeplan.readers.charging import ChargingLog
 from chargeplan.readers.charging_options import ChargingOptions
 from chargeplan.readers.generated import generated_count, generated_reading
 from chargeplan.readers.reading import Reading
@@ -26,11 +26,12 @@ def read_site_log(source: str, options: ChargingOptions, all_sites: bool = False
         generated = generate_visits(STATION, count // 10 + 14).head(count)
         whole = chosen = generated_reading(generated, "The visits are synthetic.")
     else:
-        whole = chosen = read_charging(Path(source), options.model_copy(update={"site": None}))
+        log = ChargingLog(Path(source), options)
+        whole = chosen = log.at(None)
     sites, warnings = _sites(whole.table), list[str]()
     site = None if all_sites else options.site or (sites["site_id"].iloc[0] if len(sites) > 1 else None)
     if site is not None and not count:
-        chosen = read_charging(Path(source), options.model_copy(update={"site": site}))
+        chosen = log.at(site)
         if not options.site:
             warnings.append(
                 f"{Path(source).name} has {len(sites):,} sites; this is for the busiest, '{site}'. "
