@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from chargeplan.cli.terminal import Changes, OutFolder, ScenarioFile, Scheduler, Workers, tell, values, watched
-from chargeplan.runs.input_file import existing_files
+from chargeplan.runs.input_file import files_of
 from chargeplan.runs.output import refuse_unfit_folder, write_result
 from chargeplan.runs.running import run_in
 from chargeplan.runs.samples import dashboard_folder
@@ -50,7 +50,7 @@ def run(
         if scheduler or (workers or 1) > 1:
             workspace.spread = spreading(Venue(scheduler, workers), workspace, clusters)
         result = run_in(workspace, loaded)
-    files = existing_files(loaded)
+    files = files_of(loaded, skip_unreadable=True)
     write_result(result, out, {key: file.digest for key, file in files.items()})
     is_unused = workspace.spread and "runs" not in result.metrics
     tell(

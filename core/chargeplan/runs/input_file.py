@@ -1,6 +1,5 @@
 """An input file apart from its path, so that it can go into a project or to another machine."""
 
-import contextlib
 import functools
 import hashlib
 import io
@@ -44,18 +43,16 @@ class InputFile:
         return path
 
 
-def files_of(scenario: Scenario) -> dict[str, InputFile]:
-    """By key. Generated inputs have no file."""
-    paths = input_files(scenario).items()
-    return {key: InputFile.at(Path(path)) for key, path in paths if not path.startswith(GENERATED_PREFIX)}
-
-
-def existing_files(scenario: Scenario) -> dict[str, InputFile]:
-    """A run may leave a file that it names unread, and so need not have it."""
+def files_of(scenario: Scenario, *, skip_unreadable: bool = False) -> dict[str, InputFile]:
+    """By key. Generated inputs have no file, and a finished run need not have one that it left unread."""
     files = {}
     for key, path in input_files(scenario).items():
-        with contextlib.suppress(InputError):
-            files[key] = InputFile.at(Path(path))
+        try:
+            if not path.startswith(GENERATED_PREFIX):
+                files[key] = InputFile.at(Path(path))
+        except InputError:
+            if not skip_unreadable:
+                raise
     return files
 
 

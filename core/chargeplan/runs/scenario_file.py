@@ -17,6 +17,7 @@ from chargeplan.domain.scenario import SCENARIO_FORMAT, Scenario
 from chargeplan.domain.settings import declared_keys, entry_keys, hint, value_at
 from chargeplan.readers.encodings import decode
 from chargeplan.readers.files import read_bytes
+from chargeplan.runs.formats import refuse_newer_format
 from chargeplan.runs.key_changes import apply_changes, set_key
 from chargeplan.runs.registry import study_named
 from chargeplan.runs.samples import located
@@ -89,9 +90,8 @@ def _build(tables: dict[str, Any], changes: Mapping[str, Any], locate: Callable[
     for given in (tables, dict(changes)):
         refuse_unstorable(given, source)
     tables = copy.deepcopy(tables)
-    version = tables.get("format", SCENARIO_FORMAT)
-    if isinstance(version, int) and version > SCENARIO_FORMAT:
-        raise InputError(f"{source} has format {version}; this chargeplan reads {SCENARIO_FORMAT}. Upgrade it.")
+    if isinstance(version := tables.get("format"), int):
+        refuse_newer_format(source, version, SCENARIO_FORMAT)
     try:
         model = study_named(changes.get("study", tables.get("study"))).scenario
     except InputError as error:

@@ -14,6 +14,7 @@ from chargeplan.domain.result import RESULT_FORMAT, Result
 from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.spreadsheet import ColumnType, column_types, from_csv, to_csv
 from chargeplan.readers.files import read_bytes
+from chargeplan.runs.formats import refuse_newer_format
 from chargeplan.runs.scenario_file import load_scenario, to_toml
 
 WRITTEN_BY_US = b"# The scenario of this result, with its defaults filled in. A new run in this folder replaces it.\n"
@@ -82,8 +83,7 @@ def _summary(data: bytes, name: str) -> _Summary:
         problem = error.errors()[0]
         where = ".".join(map(str, problem["loc"][:2])) or "its text"
         raise InputError(f"{name} is not as it was written; {where}: {problem['msg']}. {_RUN_AGAIN}") from None
-    if summary.format > RESULT_FORMAT:
-        raise InputError(f"{name} has format {summary.format}; this chargeplan reads {RESULT_FORMAT}. Upgrade it.")
+    refuse_newer_format(name, summary.format, RESULT_FORMAT)
     return summary
 
 

@@ -18,6 +18,7 @@ from chargeplan.domain.errors import InputError
 from chargeplan.domain.settings import GENERATED_PREFIX
 from chargeplan.readers import limits
 from chargeplan.readers.files import unpacking
+from chargeplan.runs.formats import refuse_newer_format
 from chargeplan.runs.input_file import InputFile, digest_of, zipped
 from chargeplan.runs.projects.saved_run import SavedRun
 from chargeplan.runs.samples import portable_name, sample_named
@@ -98,11 +99,7 @@ class ProjectFile:
     def _index(self) -> _Index:
         data = self._read(_INDEX)
         try:
-            version = json.loads(data)["format"]
-            if version > PROJECT_FORMAT:
-                raise InputError(
-                    f"{self.name} has format {version}; this chargeplan reads {PROJECT_FORMAT}. Upgrade it."
-                )
+            refuse_newer_format(self.name, json.loads(data)["format"], PROJECT_FORMAT)
             index = _Index.model_validate_json(data)
         except ValidationError as error:
             problem = error.errors()[0]

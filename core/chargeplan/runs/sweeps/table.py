@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.spreadsheet import to_csv
 from chargeplan.readers.files import read_bytes
+from chargeplan.runs.formats import refuse_newer_format
 from chargeplan.runs.samples import located
 from chargeplan.runs.scenario_file import parse_scenario, to_toml
 from chargeplan.runs.sweeps.design import Cell, Sweep
@@ -69,8 +70,7 @@ def read_sweep(folder: Path) -> Swept:
         stored = _Stored.model_validate_json(read_bytes(path))
     except ValidationError as error:
         raise InputError(f"{path} is not as it was written: {error.errors()[0]['msg']}. {again}") from None
-    if stored.format > SWEEP_FORMAT:
-        raise InputError(f"{path} has format {stored.format}; this chargeplan reads {SWEEP_FORMAT}. Upgrade it.")
+    refuse_newer_format(str(path), stored.format, SWEEP_FORMAT)
     scenario = parse_scenario(stored.scenario.encode(), str(path), partial(located, folder=folder))
     cells = (sweep := Sweep(scenario, stored.varied, stored.one_at_a_time)).cells()
     if len(cells) != len(stored.outcomes) or not all({"status", "warnings"} <= row.keys() for row in stored.outcomes):

@@ -1,0 +1,8 @@
+"""What scenarios, results, sweeps and projects share: each states the version of its format."""
+
+from chargeplan.domain.errors import InputError
+
+
+def refuse_newer_format(name: str, version: int, newest_known: int) -> None:
+    if version > newest_known:
+        raise InputError(f"{name} has format {version}; this chargeplan reads {newest_known}. Upgrade it.")
