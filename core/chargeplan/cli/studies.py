@@ -14,7 +14,7 @@ from chargeplan.runs.output import refuse_unfit_folder, write_result
 from chargeplan.runs.running import run_in
 from chargeplan.runs.samples import dashboard_folder
 from chargeplan.runs.scenario_file import load_scenario
-from chargeplan.runs.sweeps.engine import spreading
+from chargeplan.runs.sweeps.engine import Spreading
 from chargeplan.runs.sweeps.venue import SCHEDULER_VARIABLE, Venue
 
 
@@ -47,16 +47,14 @@ def run(
     loaded = load_scenario(scenario, values(changes))
     refuse_unfit_folder(out)
     with watched() as workspace, ExitStack() as clusters:
-        if scheduler or (workers or 1) > 1:
-            workspace.spread = spreading(Venue(scheduler, workers), workspace, clusters)
+        spreading = Spreading(Venue(scheduler, workers), workspace, clusters)
+        workspace.spread = spreading if scheduler or (workers or 1) > 1 else None
         result = run_in(workspace, loaded)
     files = files_of(loaded, skip_unreadable=True)
     write_result(result, out, {key: file.digest for key, file in files.items()})
-    is_unused = workspace.spread and "runs" not in result.metrics
-    tell(
-        result.notes,
-        [*result.warnings, *["This study has no independent runs, so no cluster was used."] * bool(is_unused)],
-    )
+    tell(result.notes, result.warnings)
+    if workspace.spread and not spreading.was_used:
+        tell((), ["This study has no independent runs, so no cluster was used."])
     typer.echo(f"{result.study}: {result.status} in {result.seconds:.2f} s, written to {out}")
     for name, value in result.metrics.items():
         typer.echo(f"  {name:<32}{value:>16,.{0 if isinstance(value, int) or abs(value) >= 1000 else 3}f}")

@@ -1,6 +1,5 @@
 """Running a sweep's cells: those that the journal lacks, in this process or on a cluster."""
 
-import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -38,15 +37,23 @@ def sweep_outcomes(
         yield from ((number, outcome) for number in numbers[key])
 
 
-def spreading(venue: Venue, workspace: Workspace, opened: ExitStack) -> Callable[..., Iterator[Any]]:
+class Spreading:
     """For `Workspace.spread`. The cluster is reached when a study first has runs for it, and closed with `opened`."""
-    from chargeplan.runs.sweeps.cluster import Cluster
 
-    @functools.cache
-    def cluster(count: int) -> Cluster:
-        return opened.enter_context(Cluster(venue, count, workspace))
+    def __init__(self, venue: Venue, workspace: Workspace, opened: ExitStack) -> None:
+        self._venue, self._workspace, self._opened = venue, workspace, opened
+        self._clusters: dict[int, Any] = {}
 
-    return lambda function, count: cluster(count).spread(function, count)
+    def __call__(self, function: Callable[[int], Any], count: int) -> Iterator[Any]:
+        from chargeplan.runs.sweeps.cluster import Cluster
+
+        if count not in self._clusters:
+            self._clusters[count] = self._opened.enter_context(Cluster(self._venue, count, self._workspace))
+        return self._clusters[count].spread(function, count)
+
+    @property
+    def was_used(self) -> bool:
+        return bool(self._clusters)
 
 
 def _run(scenarios: Mapping[str, Scenario], workspace: Workspace, venue: Venue) -> Iterator[tuple[str, Outcome]]:
