@@ -52,6 +52,11 @@ def test_a_generated_input_has_a_range(study, count):
         read(study, {f"inputs.{GENERATED[study]}": f"synthetic:{count}"})
 
 
+def test_too_many_drivers_are_refused_before_any_is_priced():
+    with pytest.raises(InputError, match="drivers are more than the 300,000 of one run"):
+        read("pricing", {"pricing.days": 366, "pricing.drivers_per_day": 900})
+
+
 def test_a_count_with_more_digits_than_python_converts_is_bad_input():
     with pytest.raises(InputError, match=r"inputs\.charging has more than 4,096 characters"):
         read("overstay", {"inputs.charging": "synthetic:" + "9" * 5000})

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chargeplan.domain.errors import InputError
 from chargeplan.domain.precision import tidy
 from chargeplan.domain.result import Result
 from chargeplan.domain.workspace import Workspace
@@ -24,7 +23,7 @@ from chargeplan.studies.pricing.scenario import PricingScenario
 from chargeplan.studies.pricing.site import Site
 from chargeplan.studies.pricing.tables import main_tables
 
-_MOST_DRIVERS, _DRIVERS_FOR_METHODS = 300_000, 150
+_DRIVERS_FOR_METHODS = 150
 _ONLY_SHOWN: dict[str, Any] = {"pricing": {"baseline", "comparisons"}, "solver": True}
 _COMPARISONS = {"sensitivity": "other sensitivities", "trade_off": "other aims", "poles": "other numbers of poles"}
 
@@ -74,8 +73,6 @@ def _tested(
     scenario: PricingScenario, inputs: PricingInputs, workspace: Workspace
 ) -> tuple[Design, Drivers, dict[str, Tested]]:
     days, share = scenario.pricing.days, 0.2 if scenario.pricing.comparisons else 0.9
-    if (count := days * inputs.pool.per_day.mean()) > _MOST_DRIVERS:
-        raise InputError(f"{count:,.0f} drivers are more than the {_MOST_DRIVERS:,} of one run. Lower pricing.days.")
     design = Design(Site(scenario, inputs.tariff, inputs.behaviour.choice), inputs.pool)
     drivers, tested = draw_days(inputs.pool, days, scenario, TEST_DAYS), dict[str, Tested]()
 
