@@ -21,7 +21,7 @@ from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.reports import exports
 from chargeplan.runs.reports.content import shown_whole
 from chargeplan.runs.samples import sample_scenario_file
-from chargeplan.runs.scenario_keys import current_value, fields_of
+from chargeplan.runs.scenario_keys import current_value, demand_keys, fields_of
 from chargeplan.runs.stored_result import read_result
 from chargeplan.runs.sweeps.suggestions import scaled, suggested, variable_keys
 
@@ -95,6 +95,7 @@ def test_a_sweep_has_the_single_run_among_its_rows_and_gets_a_report(result, com
 def test_every_lever_is_a_key_and_every_suggestion_differs_from_the_rest(result):
     scenario, shown = result.scenario, STUDIES[result.study].presentation
     assert set(shown.levers) <= set(variable_keys(scenario, ())) <= set(fields_of(scenario))
+    assert {*demand_keys(result.study), *shown.task_keys} <= set(fields_of(scenario))
     assert all(len(set(suggested(scenario, key))) > 2 for key in shown.levers if current_value(scenario, key))
 
 

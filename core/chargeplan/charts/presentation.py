@@ -86,6 +86,10 @@ class Presentation:
     """What is given up for a lower cost, where a plan may give up anything."""
     tie_share: float = 0.0
     """Costs that are this close are a tie, whatever the gap."""
+    demand_files: tuple[str, ...]
+    """The keys under `inputs` that say what is to be served."""
+    task_keys: tuple[str, ...] = ()
+    """Besides those and the seed, the keys that change the question, so that a cheaper answer is not a better one."""
     levers: tuple[str, ...]
     """The keys that a sweep offers first."""
     other_levers: Callable[[Any], tuple[str, ...] | None] = lambda scenario: None

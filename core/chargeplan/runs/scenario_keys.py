@@ -1,6 +1,5 @@
 """A scenario key by key: its values, their declarations, and how it differs from another."""
 
-import re
 from typing import Any
 
 from pydantic import BaseModel
@@ -9,16 +8,9 @@ from pydantic.fields import FieldInfo
 from chargeplan.charts.display import Display
 from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.settings import GENERATED_PREFIX, declared_keys, entry_model, value_at
+from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.samples import is_sample_file, sample_scenario_file
 from chargeplan.runs.scenario_file import input_files, load_scenario
-
-_DEMAND_KEYS = ("trips", "routes", "demand", "charging", "customers", "instance", "traces")
-# Where the demand may follow from the network, or means nothing on another.
-_NETWORK_KEYS = {"corridor": ("links", "nodes")}
-_OF_THE_TASK = re.compile(
-    r"seed|stress\..*|demand\.(?!horizon|growth).*|.*(demand_scale|length_scale|drivers_per_day)"
-    r"|siting\.method|corridor\.cargo|schedule\.objective"
-)
 
 
 def fields_of(scenario: BaseModel) -> dict[str, FieldInfo]:
@@ -62,14 +54,14 @@ def sample_of(study: str) -> Scenario:
 
 
 def demand_keys(study: str) -> list[str]:
-    return [f"inputs.{name}" for name in (*_DEMAND_KEYS, *_NETWORK_KEYS.get(study, ()))]
+    return [f"inputs.{name}" for name in STUDIES[study].presentation.demand_files]
 
 
 def sets_the_task(study: str, key: str) -> bool:
     """Whether runs that differ in this key answer different questions, so that the cheaper is not the better."""
     files = demand_keys(study)
     is_of_a_file = key in files or key.startswith(tuple(f"{file.replace('inputs.', 'read.')}." for file in files))
-    return is_of_a_file or bool(_OF_THE_TASK.fullmatch(key))
+    return is_of_a_file or key in ("seed", *STUDIES[study].presentation.task_keys)
 
 
 def is_synthetic(scenario: Scenario) -> bool:

@@ -50,6 +50,17 @@ PRESENTATION = Presentation(
         Measure("peak_kw", "Peak load (kW)"),
     ),
     service=Measure("served_share", "Trips served", "share", higher_is_better=True),
+    # The demand may follow from the network, or mean nothing on another.
+    demand_files=("links", "nodes", "demand"),
+    task_keys=(
+        "corridor.cargo",
+        "corridor.length_scale",
+        "demand.demand_scale",
+        "demand.daily_trips",
+        "demand.distance_decay",
+        "demand.tide",
+        "demand.share_by_hour",
+    ),
     levers=(
         "vehicle.battery_kwh",
         "charger.kw",

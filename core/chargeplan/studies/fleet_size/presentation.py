@@ -52,6 +52,7 @@ PRESENTATION = Presentation(
     service=Measure("mean_drive_km", "Mean drive to a charger", "distance"),
     # Where the stations happen to fall makes this much difference.
     tie_share=0.01,
+    demand_files=("trips",),
     other_levers=lambda scenario: None if scenario.fleet.electric else _PETROL_LEVERS,
     levers=(
         "vehicle.battery_kwh",

@@ -42,6 +42,8 @@ PRESENTATION = Presentation(
         Measure("peak_kw", "Replayed peak (kW)"),
     ),
     service=Measure("served_share", "Drivers served in replay", "share", higher_is_better=True),
+    demand_files=("charging",),
+    task_keys=("demand.scale", "demand.overlay_years", "demand.all_sites", "demand.visits", "demand.car_power"),
     levers=(
         "overstay.risk",
         "demand.scale",

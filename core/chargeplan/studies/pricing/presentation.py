@@ -42,6 +42,8 @@ PRESENTATION = Presentation(
         Measure("mean_price_per_kwh", "Paid a kWh", "money"),
     ),
     service=Measure("served", "Drivers served a day", higher_is_better=True),
+    demand_files=("charging",),
+    task_keys=("pricing.drivers_per_day",),
     levers=(
         "station.poles",
         "charger.kw",

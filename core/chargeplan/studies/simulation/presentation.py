@@ -44,6 +44,14 @@ PRESENTATION = Presentation(
         Measure("served_share_mean", "Requests served", "share", higher_is_better=True),
     ),
     service=Measure("in_time_share_mean", "Riders picked up in time", "share", higher_is_better=True),
+    demand_files=("trips",),
+    task_keys=(
+        "simulation.demand_scale",
+        "stress.demand_scale",
+        "stress.energy_factor",
+        "stress.power_factor",
+        "stress.station_out",
+    ),
     levers=(
         "fleet.vehicles",
         "vehicles.0.battery_kwh",

@@ -50,6 +50,8 @@ PRESENTATION = Presentation(
         Measure("peak_kw", "Peak load (kW)"),
     ),
     service=Measure("unserved_trips", "Trips not served"),
+    demand_files=("trips", "routes", "demand"),
+    task_keys=("siting.method", "siting.demand_scale"),
     levers=(
         "vehicles.0.battery_kwh",
         "vehicles.0.max_charge_kw",

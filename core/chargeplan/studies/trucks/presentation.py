@@ -72,6 +72,7 @@ ROUTES_PRESENTATION = Presentation(
         Measure("distance", "Distance (km, or an instance's units)"),
         Measure("charging_stops", "Charging stops"),
     ),
+    demand_files=("instance", "customers"),
     levers=(
         "provider.fee_per_kwh",
         "charger.kw",
@@ -97,5 +98,6 @@ GAME_PRESENTATION = replace(
         Measure("ports", "Ports"),
         Measure("vehicles", "Trucks"),
     ),
+    demand_files=("customers",),
     levers=(*ROUTES_PRESENTATION.levers, "charger.price_per_kw"),
 )

@@ -49,6 +49,8 @@ PRESENTATION = Presentation(
         Measure("peak_kw", "Peak load (kW)"),
     ),
     service=Measure("vehicles_electric", "Vehicles that work as EVs", higher_is_better=True),
+    demand_files=("traces",),
+    task_keys=("schedule.objective",),
     levers=("vehicle.battery_kwh", "charger.kw", "dynamics.auxiliary_kw", "costs.per_stop", "tariff.price_per_kwh"),
     without_extras=lambda _: {"comparison.others": False, "stations.candidates": 0},
     routes=_traces,
