@@ -89,6 +89,8 @@ def settled(raw: RawTable, columns: Columns, *required: str) -> Columns:
     """The columns that are used."""
     if missing := [role for role in required if not columns.get(role)]:
         cause = f"{raw.name} has no column for {', '.join(missing)}. Its columns are: {raw.column_list()}."
+        if dates := columns.get("date" if missing[0] == "time" else f"{missing[0]}_date"):
+            cause = f"{raw.name}: '{dates}' has dates but no times of day. Its columns are: {raw.column_list()}."
         raise raw.options.column_question(cause, missing[0])
     return {role: column for role, column in columns.items() if column}
 
