@@ -75,8 +75,9 @@ def route_figures(result: Result, display: Display) -> list[KeyFigure]:
     figures, is_instance = result.metrics, "ports" not in result.tables
     fleet = result.tables["routes"].groupby("vehicle_type")["vehicle_id"].nunique()
     distance = short_number(figures["distance"]) if is_instance else display.distance(figures["distance"])
+    types = "all alike" if is_instance else ", ".join(f"{n} {name}" for name, n in fleet.items())
     shown = [
-        KeyFigure("Trucks", f"{figures['vehicles']:,}", None, ", ".join(f"{n} {name}" for name, n in fleet.items())),
+        KeyFigure("Trucks", f"{figures['vehicles']:,}", None, types),
         KeyFigure("Distance", distance, None, "all trucks together"),
         KeyFigure("Charged", short_number(figures["energy_charged"]) + " kWh" * (not is_instance), None, "on the way"),
     ]
