@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from chargeplan.charts import theme
@@ -25,10 +26,20 @@ def stacked_day(
     return figure
 
 
-def load_curve(
-    kw: Floats, hourly_prices: Floats, display: Display, baseline: tuple[str, Floats] | None = None
+def fleet_day(
+    status: pd.DataFrame, states: Mapping[str, tuple[str, str]], baseline: tuple[str, float] | None = None
 ) -> go.Figure:
-    """Power through the day. Hours dearer than the cheapest are shaded, the dearest darkest."""
+    """`states` maps a column of `status` to its name and colour. One that no vehicle is ever in is left out."""
+    layers = {name: (status[at].to_numpy(), colour) for at, (name, colour) in states.items() if status[at].any()}
+    return stacked_day(layers, "Vehicles", baseline)
+
+
+def load_curve(kw: Floats, prices: Floats, display: Display, baseline: tuple[str, Floats] | None = None) -> go.Figure:
+    """Power through the day. Hours dearer than the cheapest are shaded, the dearest darkest.
+
+    `prices` are by hour, or by equal steps within it.
+    """
+    hourly_prices = prices[:: len(prices) // 24]
     figure = day_figure("Power from the grid (kW)", 340)
     line = {"color": theme.CHARGING, "shape": "hv"}
     figure.add_trace(by_steps(kw, "This plan", line=line, fill="tozeroy", fillcolor=theme.faded(theme.CHARGING, 0.35)))

@@ -94,7 +94,7 @@ def share(value: float) -> str:
 
 
 def power(kw: float) -> str:
-    return f"{short_number(kw / 1000)} MW" if kw >= 10_000 else f"{short_number(kw)} kW"
+    return f"{short_number(kw / 1000)} MW" if abs(kw) >= 10_000 else f"{short_number(kw)} kW"
 
 
 def change(value: float, baseline: float) -> str | None:

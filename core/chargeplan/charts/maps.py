@@ -10,6 +10,8 @@ import pydeck
 from chargeplan.charts import theme
 
 MAP_HEIGHT = 380
+PIXELS = pydeck.types.String("pixels")
+WHITE_EDGE = {"stroked": True, "get_line_color": [255, 255, 255], "line_width_min_pixels": 1.5}
 
 
 @dataclass(frozen=True)
@@ -39,16 +41,17 @@ def density_layer(cells: pd.DataFrame, counts: pd.Series, noun: str) -> pydeck.L
 
 def station_layer(stations: pd.DataFrame, is_new: pd.Series) -> pydeck.Layer:
     """A dot's area grows with its chargers."""
-    tips = [
-        f"{row.name or row.station_id}: {row.chargers:,} × {row.kw:g} kW" for row in stations.itertuples(index=False)
-    ]
     data = stations[["lon", "lat"]].assign(
         radius=5 + 7 * np.sqrt(stations["chargers"] / max(stations["chargers"].max(), 10)),
         colour=[[*theme.rgb(theme.CHARGING if new else theme.EXISTING), 235] for new in is_new],
-        tip=tips,
+        tip=station_tips(stations),
     )
-    edge = {"stroked": True, "get_line_color": [255, 255, 255], "line_width_min_pixels": 1.5}
-    return dots("stations", data, get_radius="radius", radius_units=pydeck.types.String("pixels"), **edge)
+    return dots("stations", data, get_radius="radius", radius_units=PIXELS, **WHITE_EDGE)
+
+
+def station_tips(stations: pd.DataFrame) -> list[str]:
+    rows = stations.itertuples(index=False)
+    return [f"{row.name or row.station_id}: {row.chargers:,} × {row.kw:g} kW" for row in rows]
 
 
 def ring_layer(stations: pd.DataFrame) -> pydeck.Layer:
@@ -61,7 +64,7 @@ def ring_layer(stations: pd.DataFrame) -> pydeck.Layer:
 
 def point_layer(points: pd.DataFrame, tips: pd.Series) -> pydeck.Layer:
     data = points[["lon", "lat"]].assign(colour=[[*theme.rgb(theme.RIDER), 235]] * len(points), tip=tips)
-    return dots("points", data, get_radius=3, radius_units=pydeck.types.String("pixels"))
+    return dots("points", data, get_radius=3, radius_units=PIXELS)
 
 
 def name_layer(places: pd.DataFrame, column: str, below_px: int) -> pydeck.Layer:

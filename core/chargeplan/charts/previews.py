@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 import pydeck
 
 from chargeplan.charts import maps, theme
-from chargeplan.charts.display import Display, short_number
+from chargeplan.charts.display import Display, power, short_number
 from chargeplan.domain.clock import HOUR_S
 
 _MOST_POINTS = 3000
@@ -98,8 +98,8 @@ def _choices(records: pd.DataFrame, display: Display) -> Preview:
 
 
 def _stations(stations: pd.DataFrame) -> Preview:
-    power = (stations["chargers"] * stations["kw"]).sum()
-    figures = {"Chargers": f"{stations['chargers'].sum():,}", "Power in all": _power(power)}
+    kw = (stations["chargers"] * stations["kw"]).sum()
+    figures = {"Chargers": f"{stations['chargers'].sum():,}", "Power in all": power(kw)}
     bands = pd.cut(stations["kw"], [0, 4, 12, 25, 100, np.inf], labels=["To 4", "4–12", "12–25", "25–100", "Over 100"])
     by_power = theme.new_figure("Station's mean power (kW)", "Chargers", maps.MAP_HEIGHT)
     chargers = stations["chargers"].groupby(bands, observed=False).sum()
@@ -175,7 +175,7 @@ def _demand(counts: pd.DataFrame) -> Preview:
 
 def _series(series: pd.DataFrame) -> Preview:
     kw = series.set_index("time")["kw"]
-    figures = {"Mean": _power(kw.mean()), "Peak": _power(kw.max())}
+    figures = {"Mean": power(kw.mean()), "Peak": power(kw.max())}
     by_day = len(kw) > _MOST_POINTS
     shown = kw.groupby(kw.index.normalize()).max() if by_day else kw
     whole = theme.new_figure("Local time", "Power (kW)").update_yaxes(rangemode="tozero")
@@ -187,10 +187,6 @@ def _series(series: pd.DataFrame) -> Preview:
 def _grid_mix(hours: pd.DataFrame) -> Preview:
     bars = _hour_bars({"CO₂": (hours["g_per_kwh"], theme.NEUTRAL)}, "CO₂ (g/kWh)", 340)
     return Preview({"Mean CO₂": f"{hours['g_per_kwh'].mean():,.0f} g/kWh"}, {"The grid's CO₂ by local hour": bars})
-
-
-def _power(kw: float) -> str:
-    return f"{short_number(kw / 1000)} MW" if abs(kw) >= 10_000 else f"{short_number(kw)} kW"
 
 
 def _days(times: pd.Series) -> str:

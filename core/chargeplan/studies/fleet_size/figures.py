@@ -39,11 +39,8 @@ def station_map(result: Result, basemap: bool) -> maps.Map:
 
 def status_chart(result: Result, day: str) -> go.Figure:
     status, figures = _on(day, result, "status"), _on(day, result, "days").iloc[0]
-    layers = {
-        name: (status[state].to_numpy(), colour) for state, (name, colour) in _STATES.items() if status[state].any()
-    }
     today = ("Today's fleet", figures["baseline_vehicles"]) if "baseline_vehicles" in figures else None
-    return curves.stacked_day(layers, "Vehicles", today)
+    return curves.fleet_day(status, _STATES, today)
 
 
 def load_chart(result: Result, day: str, display: Display) -> go.Figure:

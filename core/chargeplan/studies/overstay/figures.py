@@ -60,7 +60,7 @@ def _about(span: Any) -> str:
 def load_chart(result: Result, display: Display) -> go.Figure:
     day, limit_kw = result.tables["mean_day"], value_at(result.scenario, "site.transformer_kw")
     base_kw, highest_kw = day["base_load_kw"].to_numpy(), day["highest_replayed_site_kw"].to_numpy()
-    prices = day["price_per_kwh"].to_numpy()[:: len(day) // 24].round(3)
+    prices = day["price_per_kwh"].to_numpy().round(3)
     figure = curves.load_curve(base_kw + day["planned_kw"].to_numpy(), prices, display).update_traces(name="Planned")
     step = {"shape": "hv", "width": 1.5}
     replayed_kw = base_kw + day["replayed_kw"].to_numpy()

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-import pydeck
 
 from chargeplan.charts import curves, maps, theme
 from chargeplan.domain.result import Result
@@ -75,7 +74,7 @@ def site_map(result: Result, basemap: bool) -> maps.Map | None:
         colour=[[*theme.rgb(theme.CHARGING if chosen else theme.EXISTING), 235] for chosen in sites["chosen"]],
         tip=sites["site_id"] + ": " + _about(sites),
     )
-    layers = [maps.dots("sites", data, get_radius="radius", radius_units=pydeck.types.String("pixels"))]
+    layers = [maps.dots("sites", data, get_radius="radius", radius_units=maps.PIXELS)]
     layers.append(maps.name_layer(data.head(_MOST_SITES_SHOWN), "site_id", 30))
     deck = maps.deck(layers, sites["lat"].to_numpy(), sites["lon"].to_numpy(), basemap)
     deck.initial_view_state.zoom -= 0.3

@@ -24,11 +24,10 @@ def fleet_map(result: Result, moment: pd.Timestamp, basemap: bool, glide_ms: int
         colour=states.map(_COLOURS),
         tip="Vehicle " + now["vehicle_id"].astype(str) + ": " + states.str.replace("_", " "),
     )
-    pixels = pydeck.types.String("pixels")
     layers = [
         maps.outline_layer(result.tables["outlines"]),
         maps.ring_layer(stations),
-        maps.dots("vehicles", dots, get_radius=3, radius_units=pixels, transitions={"getPosition": glide_ms}),
+        maps.dots("vehicles", dots, get_radius=3, radius_units=maps.PIXELS, transitions={"getPosition": glide_ms}),
     ]
     legend = [(colour, name) for name, (colour, _) in STATE_GROUPS.items()]
     return maps.Map(_framed(layers, result, basemap), legend)

@@ -77,9 +77,7 @@ def station_chart(result: Result) -> go.Figure:
 def load_chart(result: Result, display: Display) -> go.Figure:
     load = result.tables["load"]
     baseline = (baseline_name(result), load["baseline_kw"].to_numpy()) if "baseline_kw" in load else None
-    return curves.load_curve(
-        load["kw"].to_numpy(), load["price_per_kwh"].to_numpy()[:: len(load) // 24], display, baseline
-    )
+    return curves.load_curve(load["kw"].to_numpy(), load["price_per_kwh"].to_numpy(), display, baseline)
 
 
 def cost_chart(result: Result, display: Display) -> go.Figure:

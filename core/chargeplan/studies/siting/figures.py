@@ -19,16 +19,12 @@ _MOST_ZONES_SHOWN = 15
 
 
 def status_chart(result: Result) -> go.Figure:
-    status = result.tables["status"]
-    layers = {
-        name: (status[state].to_numpy(), colour) for state, (name, colour) in _STATES.items() if status[state].any()
-    }
-    return curves.stacked_day(layers, "Vehicles", None)
+    return curves.fleet_day(result.tables["status"], _STATES)
 
 
 def load_chart(result: Result, display: Display) -> go.Figure:
     load = result.tables["load"].groupby("step").sum(numeric_only=True)
-    prices = result.tables["status"]["price_per_kwh"].to_numpy()[:: len(load) // 24]
+    prices = result.tables["status"]["price_per_kwh"].to_numpy()
     baseline = (_BASELINE, load["baseline_kw"].to_numpy()) if "baseline_kw" in load else None
     return curves.load_curve(load["kw"].to_numpy(), prices, display, baseline)
 

@@ -54,10 +54,9 @@ def route_map(places: pd.DataFrame, routes: pd.DataFrame, ports: pd.DataFrame | 
         ],
     )
     lines = {"get_path": "path", "get_color": "colour", "width_min_pixels": 2.5, "pickable": True}
-    edge = {"stroked": True, "get_line_color": [255, 255, 255], "line_width_min_pixels": 1.5}
     layers = [
         pydeck.Layer("PathLayer", legs, id="legs", **lines),
-        maps.dots("places", data, get_radius="radius", radius_units=pydeck.types.String("pixels"), **edge),
+        maps.dots("places", data, get_radius="radius", radius_units=maps.PIXELS, **maps.WHITE_EDGE),
         maps.name_layer(data if len(data) <= _MOST_NAMED else data[:0], "tip", -17),
     ]
     legend = [(_DEPOT, "Depot"), (theme.CHARGING, "Station"), (theme.NEUTRAL, "Unused site; small dots are customers")]

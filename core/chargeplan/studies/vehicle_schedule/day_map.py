@@ -12,8 +12,6 @@ from chargeplan.studies.vehicle_schedule.headline import cents
 from chargeplan.studies.vehicle_schedule.one_day import OneDay, stop_lines
 
 _LOW_TO_FULL = (theme.BASELINE, theme.EMPTY, theme.WAITING, theme.RIDER)
-_PIXELS = pydeck.types.String("pixels")
-_EDGE = {"stroked": True, "get_line_color": [255, 255, 255], "line_width_min_pixels": 1.5, "radius_units": _PIXELS}
 _MOST_STATIONS, _MOST_POINTS = 400, 4000
 
 
@@ -53,7 +51,7 @@ def places_map(result: Result, display: Display, basemap: bool) -> maps.Map:
     faint = free.assign(colour=[[*theme.rgb(theme.NEUTRAL), 110]] * len(free), tip="Free here")
     text = {"get_position": ["lon", "lat"], "get_text": "rank", "get_size": 13, "get_color": [255, 255, 255]}
     layers = [
-        maps.dots("free", faint, get_radius=1.5, radius_units=_PIXELS),
+        maps.dots("free", faint, get_radius=1.5, radius_units=maps.PIXELS),
         _stations(result, free),
         _marks("places", marks, theme.CHARGING, radius),
         pydeck.Layer("TextLayer", marks, id="ranks", **text),
@@ -68,10 +66,10 @@ def _stations(result: Result, around: pd.DataFrame) -> pydeck.Layer:
     stations = result.tables["stations"]
     away = (stations["lat"] - around["lat"].median()).abs() + (stations["lon"] - around["lon"].median()).abs()
     shown = stations.loc[away.where(stations["most_in_use"] == 0, 0).nsmallest(_MOST_STATIONS).index]
-    tips = [f"{row.name or row.station_id}: {row.chargers:,} × {row.kw:g} kW" for row in shown.itertuples(index=False)]
+    tips = maps.station_tips(shown)
     return _marks("stations", shown[["lon", "lat"]].assign(tip=tips), theme.EXISTING, 6 if len(shown) < 50 else 3.5)
 
 
 def _marks(name: str, points: pd.DataFrame, colour: str, radius: float | pd.Series) -> pydeck.Layer:
     data = points.assign(colour=[[*theme.rgb(colour), 240]] * len(points), radius=radius)
-    return maps.dots(name, data, get_radius="radius", **_EDGE)
+    return maps.dots(name, data, get_radius="radius", radius_units=maps.PIXELS, **maps.WHITE_EDGE)

@@ -53,7 +53,7 @@ def day_chart(result: Result, day: OneDay, display: Display) -> go.Figure:
 
 def load_chart(result: Result, display: Display) -> go.Figure:
     load = result.tables["load"]
-    prices = load["price_per_kwh"].to_numpy()[:: len(load) // 24]
+    prices = load["price_per_kwh"].to_numpy()
     baseline = policy_names(result)["threshold"], load["baseline_kw"].to_numpy()
     return curves.load_curve(load["kw"].to_numpy(), prices, display, baseline)
 
