@@ -186,3 +186,14 @@ def test_the_report_lists_every_station_to_be_built_and_no_unused_setting(named)
     assert (page.texts.count("built"), page.texts.count("idle"), "Battery (kWh)" in page.texts) == (65, 0, True)
     petrol = chargeplan.run(scenario_for("synthetic:50", {"fleet.electric": False}))
     assert "Battery (kWh)" not in Page(html_report([SavedRun("a", petrol)], Display())).texts
+
+
+def edited(path, change):
+    path.write_bytes(to_csv(change(pd.read_csv(path, dtype=str))))
+
+
+def test_a_place_that_cannot_be_drawn_is_bad_input(command, tmp_path):
+    command("run case/scenario.toml --out out")
+    edited(tmp_path / "out/stations.csv", lambda stations: stations.assign(lat="inf"))
+    status, error = command("report out --out r.html")
+    assert (status, "out cannot be shown" in error) == (2, True)

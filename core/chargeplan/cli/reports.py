@@ -10,7 +10,7 @@ from chargeplan.domain.errors import InputError
 from chargeplan.runs.output import write_files
 from chargeplan.runs.projects.saved_run import SavedRun
 from chargeplan.runs.reports import exports
-from chargeplan.runs.reports.content import shown_whole
+from chargeplan.runs.reports.content import blaming_edits
 from chargeplan.runs.reports.report import html_report
 from chargeplan.runs.reports.sweep_view import SweepView
 from chargeplan.runs.scenario_file import input_files
@@ -38,7 +38,8 @@ def report(
     names = [folder.resolve().name for folder in of_runs]
     names = names if len(set(names)) == len(names) else [*map(str, of_runs)]
     runs = [SavedRun.in_folder(name, folder) for name, folder in zip(names, of_runs, strict=True)]
-    data = _export(runs, suffix) if suffix in _EXPORTS else html_report(runs, display, list(sweeps.values()))
+    with blaming_edits(" or ".join(map(str, folders))):
+        data = _export(runs, suffix) if suffix in _EXPORTS else html_report(runs, display, list(sweeps.values()))
     write_files({out: data}, [Path(path) for run in runs for path in input_files(run.result.scenario).values()])
     typer.echo(f"Written to {out}")
 
@@ -46,7 +47,6 @@ def report(
 def _export(runs: list[SavedRun], suffix: str) -> bytes:
     if len(runs) != 1:
         raise InputError(f"A {suffix} file holds the tables of one run. Name one folder of `chargeplan run`.")
-    shown_whole(runs[0].result, runs[0].name)
     if suffix == ".geojson" and not exports.has_places(runs[0].result):
         raise InputError(f"{runs[0].name} has no stations or routes with lat and lon. Export its tables instead.")
     return _EXPORTS[suffix](runs[0].result)

@@ -1,5 +1,7 @@
 """All that is shown of a result, whether it is fresh or stored."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import pandas as pd
@@ -32,10 +34,19 @@ class Content:
         return [self.where, *self.charts] if self.where else self.charts
 
 
-def shown_whole(result: Result, name: str, display: Display = USUAL_DISPLAY) -> Content:
-    """A stored result may have been edited, which shows only when it is drawn."""
-    shown = STUDIES[result.study].presentation
+@contextmanager
+def blaming_edits(name: str) -> Iterator[None]:
+    """A stored result may have been edited, which shows only when it is used."""
     try:
+        yield
+    except (LookupError, ValueError, TypeError, AttributeError, ArithmeticError, NameError, RuntimeError) as error:
+        cause = f"A table or figure is missing or was changed ({error!r})"
+        raise InputError(f"{name} cannot be shown. {cause}. Run its scenario again.") from error
+
+
+def shown_whole(result: Result, name: str, display: Display = USUAL_DISPLAY) -> Content:
+    shown = STUDIES[result.study].presentation
+    with blaming_edits(name):
         shown.load_kw(result), shown.stations(result), shown.routes(result)
         return Content(
             shown.title,
@@ -48,9 +59,6 @@ def shown_whole(result: Result, name: str, display: Display = USUAL_DISPLAY) -> 
             list(shown.charts(result, display)),
             reasons_left_out(result.tables["left_out"]),
         )
-    except (LookupError, ValueError, TypeError, AttributeError, ArithmeticError, NameError, RuntimeError) as error:
-        cause = f"A table or figure is missing or was changed ({error!r})"
-        raise InputError(f"{name} cannot be shown. {cause}. Run its scenario again.") from error
 
 
 def reasons_left_out(left_out: pd.DataFrame) -> pd.DataFrame:
