@@ -197,3 +197,28 @@ def test_a_place_that_cannot_be_drawn_is_bad_input(command, tmp_path):
     edited(tmp_path / "out/stations.csv", lambda stations: stations.assign(lat="inf"))
     status, error = command("report out --out r.html")
     assert (status, "out cannot be shown" in error) == (2, True)
+
+
+def test_a_table_with_rows_taken_out_is_refused(command, tmp_path):
+    command("run case/scenario.toml --out out")
+    edited(tmp_path / "out/stations.csv", lambda stations: stations.head(1))
+    status, error = command("report out --out r.xlsx")
+    assert (status, "stations.csv is not as it was written: it has 1 row, and not" in error) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [
+        ("run", "summary.json"),
+        ("sweep --workers 1 --vary vehicle.battery_kwh=40,60 --vary charger.kw=25,50", "sweep.json"),
+    ],
+)
+def test_sorted_keys_and_blank_lines_change_no_report(command, tmp_path, line, name):
+    command(f"{line} case/scenario.toml --out out")
+    command("report out --out before.html")
+    path = tmp_path / "out" / name
+    path.write_text(json.dumps(json.loads(path.read_text()), sort_keys=True))
+    for table in path.parent.glob("*.csv"):
+        table.write_bytes(table.read_bytes() + b"\n")
+    assert command("report out --out after.html") == (0, "")
+    assert (tmp_path / "after.html").read_bytes() == (tmp_path / "before.html").read_bytes()

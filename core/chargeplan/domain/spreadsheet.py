@@ -45,11 +45,11 @@ def from_csv(data: bytes, types: Mapping[str, ColumnType]) -> pd.DataFrame:
     """The inverse of `to_csv`. Raises ValueError where the columns or their values do not fit."""
     if not types:
         return pd.DataFrame()
-    texts = pd.read_csv(io.BytesIO(data), dtype=str, na_filter=False, skip_blank_lines=False, header=None)
-    if (found := unguarded(texts.iloc[0]).tolist()) != list(types):
+    texts = pd.read_csv(io.BytesIO(data), dtype=str, na_filter=False, skip_blank_lines=len(types) > 1, header=None)
+    if sorted(found := unguarded(texts.iloc[0]).tolist()) != sorted(types):
         raise ValueError(f"it has the columns {', '.join(found)}, and not {', '.join(types)}")
     texts = texts.iloc[1:].reset_index(drop=True).set_axis(found, axis=1)
-    return pd.DataFrame({name: _typed(texts[name], kind) for name, kind in types.items()})
+    return pd.DataFrame({name: _typed(texts[name], types[name]) for name in found})
 
 
 def _typed(text: pd.Series, kind: ColumnType) -> pd.Series:

@@ -13,6 +13,7 @@ from chargeplan.domain.errors import InputError
 from chargeplan.domain.result import RESULT_FORMAT, Result
 from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.spreadsheet import ColumnType, column_types, from_csv, to_csv
+from chargeplan.domain.wording import counted
 from chargeplan.readers.files import read_bytes
 from chargeplan.runs.formats import refuse_newer_format
 from chargeplan.runs.scenario_file import load_scenario, to_toml
@@ -33,6 +34,7 @@ class _Summary(BaseModel):
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()
     input_digests: dict[str, str] = {}
+    rows: dict[str, int] = {}
     columns: dict[Annotated[str, StringConstraints(pattern=r"^[a-z0-9_]+$")], dict[str, ColumnType]] | None = None
 
 
@@ -42,7 +44,8 @@ def result_files(
     """The summary comes last. `rename` rewrites the paths of the input files."""
     files = {f"{name}.csv": to_csv(table) for name, table in result.tables.items()}
     files["scenario.toml"] = WRITTEN_BY_US + to_toml(result.scenario, rename).encode()
-    summary = result.summary() | ({"input_digests": digests} if digests else {})
+    summary = result.summary() | {"rows": {name: len(table) for name, table in result.tables.items()}}
+    summary |= {"input_digests": digests} if digests else {}
     return files | {"summary.json": json.dumps(summary, indent=2, allow_nan=False).encode() + b"\n"}
 
 
@@ -70,8 +73,12 @@ def result_from(scenario: Scenario, read: Callable[[str], bytes], place: str, cs
         data = read(f"{name}.csv")
         try:
             tables[name] = from_csv(data, _guessed_types(data) if types is None else types)
+            if len(tables[name]) != summary.rows.get(name, len(tables[name])):
+                raise ValueError(f"it has {counted(len(tables[name]), 'row')}, and not {summary.rows[name]:,}")
         except (ValueError, TypeError, OverflowError) as error:
-            raise InputError(f"{place}{name}.csv is not as it was written: {error}. {_RUN_AGAIN}") from None
+            # What follows is pandas' advice to programmers.
+            cause = str(error).partition(". You might")[0].strip()
+            raise InputError(f"{place}{name}.csv is not as it was written: {cause}. {_RUN_AGAIN}") from None
     kept = summary.model_dump(include={"objective", "bound", "seconds", "metrics", "warnings", "notes"})
     return Result(scenario=scenario, tables=tables, **kept)
 

@@ -28,6 +28,7 @@ class _Stored(BaseModel):
     format: int
     scenario: str
     varied: dict[str, list[Any]]
+    order: list[str] = []
     one_at_a_time: bool
     outcomes: list[dict[str, int | float | str | None]]
 
@@ -58,6 +59,8 @@ class Swept:
             "format": SWEEP_FORMAT,
             "scenario": to_toml(self.sweep.scenario),
             "varied": self.sweep.varied,
+            # The outcomes follow it, and a JSON object need not keep the order of its keys.
+            "order": list(self.sweep.varied),
             "one_at_a_time": self.sweep.one_at_a_time,
             "outcomes": [self.outcomes[number] for number in range(len(self.cells))],
         }
@@ -72,7 +75,11 @@ def read_sweep(folder: Path) -> Swept:
         raise InputError(f"{path} is not as it was written: {error.errors()[0]['msg']}. {again}") from None
     refuse_newer_format(str(path), stored.format, SWEEP_FORMAT)
     scenario = parse_scenario(stored.scenario.encode(), str(path), partial(located, folder=folder))
-    cells = (sweep := Sweep(scenario, stored.varied, stored.one_at_a_time)).cells()
+    varied = {key: stored.varied[key] for key in (*stored.order, *stored.varied) if key in stored.varied}
+    try:
+        cells = (sweep := Sweep(scenario, varied, stored.one_at_a_time)).cells()
+    except InputError as error:
+        raise InputError(f"{path} is not as it was written. {again} {error}") from None
     if len(cells) != len(stored.outcomes) or not all({"status", "warnings"} <= row.keys() for row in stored.outcomes):
         raise InputError(f"{path} does not have an outcome for each of its {len(cells):,} combinations. {again}")
     return Swept(sweep, cells, dict(enumerate(stored.outcomes)))
