@@ -21,7 +21,7 @@ def run(scenario: Scenario) -> Result:
 def run_in(workspace: Workspace, scenario: Scenario) -> Result:
     study = study_named(scenario.study)
     inputs = study.read(scenario, workspace)
-    workspace.report(0.05, "Loading the solver; the very first time, this takes a minute or two")
+    workspace.report(0.05, "Loading the solver; the first time takes a minute, unless chargeplan compile has run")
     load_compiled_code(scenario.study)
     started = time.perf_counter()
     result = study.solve(scenario, inputs, workspace)
