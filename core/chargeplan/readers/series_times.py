@@ -15,7 +15,7 @@ from chargeplan.readers.local_times import moment_cells, read_local_times
 from chargeplan.readers.options import TimedOptions
 from chargeplan.readers.reading import midnight_s
 from chargeplan.readers.table import RawTable
-from chargeplan.readers.times import holds_clock_times, holds_dates, holds_moments
+from chargeplan.readers.times import holds_clock_times, holds_dates, tells_the_time
 
 TIME_NAMES = {
     "time": (r"(?=.*(start|begin|from|von)).*", r"(local)?(date)?time(stamp)?(local)?", r".*(time|date|end|zeit).*"),
@@ -60,7 +60,7 @@ class SeriesTimes:
 def suits_time_role(raw: RawTable, role: str, column: str) -> bool:
     cells = raw.sample[column]
     if role == "time":
-        return holds_clock_times(cells) or (holds_moments(cells, True) and not holds_dates(cells))
+        return tells_the_time(cells)
     return holds_dates(cells) if role == "date" else holds_numbers(raw, column)
 
 

@@ -192,6 +192,11 @@ def holds_dates(cells: pd.Series) -> bool:
     return _mostly(cells.iloc[:50], pattern, 0.5) and _mostly(cells, pattern, 0.99) and holds_moments(cells, False)
 
 
+def tells_the_time(cells: pd.Series) -> bool:
+    """Times of day, with or without dates."""
+    return holds_clock_times(cells) or (holds_moments(cells, True) and not holds_dates(cells))
+
+
 def holds_moments(cells: pd.Series, numbers_too: bool) -> bool:
     if cells.dtype.kind == "M":
         return True

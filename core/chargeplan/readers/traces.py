@@ -27,7 +27,7 @@ from chargeplan.readers.options import TimedOptions, UnsettledError
 from chargeplan.readers.pieces import in_blocks, side_by_side
 from chargeplan.readers.reading import Reading, coordinate_faults, outside_days, sift
 from chargeplan.readers.table import RawTable, table_from
-from chargeplan.readers.times import holds_clock_times, holds_dates, holds_moments
+from chargeplan.readers.times import holds_clock_times, holds_dates, tells_the_time
 from chargeplan.readers.units import in_our_unit, measures, unit_in_name
 from chargeplan.readers.values import as_flags
 
@@ -166,7 +166,7 @@ def find_trace_columns(raw: RawTable) -> Columns:
     def fits(role: str, column: str) -> bool:
         cells = raw.sample[column]
         if role == "time":
-            return holds_clock_times(cells) or (holds_moments(cells, True) and not holds_dates(cells))
+            return tells_the_time(cells)
         if role == "vehicle_id" and column.lower() == "id":
             # An id for each row is the row's, not a vehicle's.
             return not cells.is_unique

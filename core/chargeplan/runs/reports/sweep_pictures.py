@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from chargeplan.charts import sweeps, theme
 from chargeplan.charts.heatmap import HeatCell, cost_heatmap
 from chargeplan.charts.presentation import Picture
-from chargeplan.runs.reports.sweep_view import Row, SweepView
+from chargeplan.runs.reports.sweep_view import Row, SweepView, are_numbers
 
 _MOST_TICKS = 12
 
@@ -29,11 +29,10 @@ def sweep_pictures(view: SweepView) -> Iterator[Picture]:
 
 def _curve(view: SweepView, key: str) -> go.Figure:
     values = [cell.choice[key] for cell in view.swept.cells]
-    are_numbers = all(type(value) in (int, float) for value in values)
-    places = [value * view.display.unit_of(key)[1] for value in values] if are_numbers else range(len(values))
+    places = [value * view.display.unit_of(key)[1] for value in values] if are_numbers(values) else range(len(values))
     points = [view.point(number, key) for number in range(len(values))]
     figure = sweeps.curve(view.label(key), places, points, view.measure, view.display)
-    if are_numbers and len(values) > _MOST_TICKS:
+    if are_numbers(values) and len(values) > _MOST_TICKS:
         return figure
     return figure.update_xaxes(tickvals=list(places), ticktext=[theme.as_typed(view.value(key, v)) for v in values])
 

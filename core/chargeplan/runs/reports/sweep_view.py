@@ -1,6 +1,6 @@
 """A sweep in words, for its page and its report. It may still be running."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
@@ -18,6 +18,11 @@ from chargeplan.runs.sweeps.table import Swept
 
 Row = Mapping[str, Any]
 _WHY_NONE = {"infeasible": "no plan", "failed": "failed"}
+
+
+def are_numbers(values: Iterable[Any]) -> bool:
+    """Booleans are not, though they are ints."""
+    return all(type(value) in (int, float) for value in values)
 
 
 @dataclass(frozen=True)
@@ -143,8 +148,7 @@ class SweepView:
     def swings(self) -> dict[str, list[sweeps.Point]]:
         swings, first = {}, 1
         for key, values in self.swept.sweep.varied.items():
-            are_numbers = all(type(value) in (int, float) for value in values)
-            order = sorted(range(len(values)), key=values.__getitem__ if are_numbers else None)
+            order = sorted(range(len(values)), key=values.__getitem__ if are_numbers(values) else None)
             swings[self.label(key)] = [point for at in order if (point := self.point(first + at, key))]
             first += len(values)
         return swings
