@@ -22,7 +22,7 @@ from chargeplan.studies.trucks.labelling import TooManyRoutesError
 from chargeplan.studies.trucks.reach import require_reachable
 from chargeplan.studies.trucks.region import Region
 from chargeplan.studies.trucks.scenario import GameScenario
-from chargeplan.studies.trucks.subsets import MOST_CUSTOMERS
+from chargeplan.studies.trucks.size import refuse_too_large_a_game
 
 _OUT_OF_REACH = (
     "the routes are too many to weigh in the time allowed. Raise solver.time_limit_s or time.step_min, narrow the "
@@ -104,11 +104,7 @@ def play_game(scenario: GameScenario, inputs: TruckInputs, workspace: Workspace)
 def _moves(scenario: GameScenario, inputs: TruckInputs, progress: _Progress) -> tuple[Builds, Builds]:
     """The provider's and the planner's, which differ where the provider's ports are given."""
     region, deadline = inputs.region, time.perf_counter() + scenario.solver.time_limit_s
-    if region.most_customers > MOST_CUSTOMERS:
-        raise InputError(
-            f"The game is solved exactly, for up to {MOST_CUSTOMERS} customers an operator; one has "
-            f"{region.most_customers}. Merge near customers, or test single builds with the study truck_routes."
-        )
+    refuse_too_large_a_game(region.most_customers)
     if scenario.provider.sets_fee and not scenario.provider.max_fee_per_kwh:
         raise InputError("provider.sets_fee needs a provider.max_fee_per_kwh above 0.")
     free = choices_by_site(region)

@@ -17,8 +17,9 @@ from chargeplan.readers.generated import generated_count
 from chargeplan.readers.links import read_links
 from chargeplan.readers.sources import Sources
 from chargeplan.studies.trucks.instance import network_of_instance
-from chargeplan.studies.trucks.region import MOST_PLACES, Region, region_of
+from chargeplan.studies.trucks.region import Region, region_of
 from chargeplan.studies.trucks.scenario import GameScenario, RoutesScenario
+from chargeplan.studies.trucks.size import refuse_too_many_places
 from chargeplan.synthetic.freight import freight_region
 
 _MOST_GENERATED = 300
@@ -71,8 +72,7 @@ def _tables(scenario: GameScenario | RoutesScenario, sources: Sources) -> dict[s
 
 def _from_instance(path: Path, scenario: RoutesScenario) -> TruckInputs:
     reading = read_instance(path)
-    if len(reading.table) > MOST_PLACES:
-        raise InputError(f"{path.name} has {len(reading.table):,} places, and at most {MOST_PLACES} can be routed.")
+    refuse_too_many_places(len(reading.table))
     places, net, truck = network_of_instance(reading, scenario.routing.recharge != "partial")
     shown = places[["id", "kind"]].assign(operator="", x_km=places["x"], y_km=places["y"])
     sites = pd.DataFrame({"site_id": places["id"][net.first_site :]})

@@ -12,8 +12,8 @@ from chargeplan.domain.errors import InputError
 from chargeplan.studies.trucks.network import Network, Truck
 from chargeplan.studies.trucks.roads import by_any_way, km_and_hours, with_positions
 from chargeplan.studies.trucks.scenario import GameScenario, RoutesScenario
+from chargeplan.studies.trucks.size import refuse_too_many_places
 
-MOST_PLACES = 400
 _USUAL_DAY_H = 6.0, 18.0
 
 
@@ -56,10 +56,7 @@ def region_of(
 ) -> Region:
     customers, sites = _depots_first(customers), _with_defaults(sites, scenario)
     places = pd.concat([customers, sites.rename(columns={"site_id": "id"}).assign(kind="site")], ignore_index=True)
-    if len(places) > MOST_PLACES:
-        raise InputError(
-            f"There are {len(places):,} customers and sites, and at most {MOST_PLACES} can be routed. Split them."
-        )
+    refuse_too_many_places(len(places))
     km, hours = km_and_hours(places, links, scenario.travel)
     is_depot, is_customer = ((places["kind"] == kind).to_numpy() for kind in ("depot", "customer"))
     depot_of = np.where(is_customer, pd.Index(places["operator"][is_depot]).get_indexer(places["operator"]), -1)
