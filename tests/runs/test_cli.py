@@ -124,3 +124,8 @@ def test_a_folder_can_be_reused_but_another_scenario_in_it_is_safe(command, tmp_
 def test_a_sweep_passes_warnings_on(command):
     assert "3.0C" in command("sweep case/scenario.toml --vary charger.kw=50,150 --out out")[1]
     assert pd.read_csv("out/sweep.csv")["warnings"].notna().tolist() == [False, True]
+
+
+def test_a_cluster_that_a_study_has_no_runs_for_is_warned_of(command):
+    errors = [command(f"run case/scenario.toml --out out --workers {count}")[1] for count in (1, 2)]
+    assert ["no cluster was used" in error for error in errors] == [False, True]
