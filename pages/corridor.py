@@ -17,7 +17,6 @@ from ui.uploads import file_control
 from chargeplan.charts.display import Display, power, short_number
 from chargeplan.domain.result import Result
 from chargeplan.domain.tariff import TARIFF_PRESETS
-from chargeplan.runs.scenario_file import changed
 from chargeplan.studies.corridor import figures, headline, network_map
 from chargeplan.studies.corridor.scenario import STRATEGY_NAMES
 
@@ -40,9 +39,6 @@ HEATMAP = HeatmapSpec(
     period="year",
     describe=lambda row: (
         headline.fleet_and_chargers(row) if row["served_share"] == 1 else f"serves {row['served_share']:.1%}"
-    ),
-    lean=lambda scenario: changed(
-        scenario, {"corridor.compare": False, "corridor.outages": False, "budget.curve": False}
     ),
     falls_short=lambda row: row["served_share"] < 1,
 )
@@ -103,8 +99,7 @@ def routes_of_a_pair(result: Result, display: Display) -> None:
         result_view.chart(network_map.pair_chart(result, routes), "pair", "The routes and charging stops of the pair")
 
 
-frame.begin_page()
-display = frame.display()
+display = study_page.begin("corridor")
 form = Form("corridor", display)
 with st.sidebar:
     with st.expander("Your network"):

@@ -30,8 +30,7 @@ HEATMAP = HeatmapSpec(
     ruled_out_text="≥ 2C",
 )
 
-frame.begin_page()
-display = frame.display()
+display = study_page.begin("fleet_size")
 form = Form("fleet_size", display)
 with st.sidebar:
     file_control(form, "inputs.trips", "Your trips")

@@ -11,12 +11,12 @@ from ui.run_control import run_study
 from ui.text import plain
 from ui.uploads import file_control
 
+from chargeplan.charts import theme
 from chargeplan.charts.display import share
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.tariff import TARIFF_PRESETS
 from chargeplan.domain.wording import counted
-from chargeplan.runs.scenario_file import changed
 from chargeplan.runs.scenario_keys import is_synthetic
 from chargeplan.studies.overstay import figures, headline, log_figures
 
@@ -46,7 +46,7 @@ def heatmap_spec(result: Result) -> HeatmapSpec:
         cost_metric="cost_per_year",
         period="year",
         describe=lambda row: f"{counted(row['chargers'], 'charger')} serving {share(row['served_share'])}",
-        lean=lambda scenario: changed(scenario, {"operation.policy": "first_come", "demand.horizon_years": 0}),
+        fixed={"operation.policy": "first_come"},
         falls_short=lambda row: row["served_share"] < target_share - 1e-12,
     )
 
@@ -81,7 +81,7 @@ def sites_in_the_log(form: Form, result: Result, basemap: bool) -> None:
     def clicked() -> None:
         event = st.session_state.get("overstay.map")
         for dot in event.selection.objects.get("sites", []) if event else []:
-            choose_site(form, result, dot["site_id"])
+            choose_site(form, result, dot["site_id"].removeprefix(theme.WORD_JOINER))
 
     st.subheader(f"The {len(result.tables['sites']):,} sites in the log", anchor=False)
     picture = log_figures.site_map(result, basemap)
@@ -109,8 +109,7 @@ def one_day(result: Result) -> None:
         result_view.chart(figures.timeline_chart(result, day), "timeline", "Charging, idle time and swaps by charger")
 
 
-frame.begin_page()
-display = frame.display()
+display = study_page.begin("overstay")
 form = Form("overstay", display)
 with st.sidebar:
     file_control(form, "inputs.charging", "Your charging log")

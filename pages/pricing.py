@@ -82,8 +82,7 @@ def price_table(result: Result) -> None:
     st.download_button("Price table", to_csv(table), "price_table.csv", icon=":material/download:", on_click="ignore")
 
 
-frame.begin_page()
-display = frame.display()
+display = study_page.begin("pricing")
 form = QuickForm("pricing", display)
 with st.sidebar:
     uploads.file_control(form, "inputs.charging", "Your charging log")

@@ -9,6 +9,7 @@ from ui import frame, result_view, study_page
 from ui.entries import entry_controls, vehicle_type_controls
 from ui.form import Form
 from ui.heatmap_view import HeatmapSpec, heatmap
+from ui.internals import set_control
 from ui.run_control import run_study
 from ui.text import plain
 from ui.uploads import file_control
@@ -18,7 +19,6 @@ from chargeplan.domain.equipment import VEHICLE_PRESETS
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.tariff import TARIFF_PRESETS
-from chargeplan.runs.scenario_file import changed
 from chargeplan.runs.scenario_keys import is_synthetic
 from chargeplan.studies.simulation import day_maps, figures, headline
 from chargeplan.studies.simulation.caveats import is_draining
@@ -56,9 +56,7 @@ def heatmap_spec(result: Result) -> HeatmapSpec:
         cost_metric="cost_per_day_mean",
         period="day",
         describe=describe,
-        lean=lambda scenario: changed(
-            scenario, {"simulation.baseline": False, "fleet.vehicles": result.metrics["vehicles"]}
-        ),
+        fixed={"fleet.vehicles": result.metrics["vehicles"]},
         falls_short=lambda row: row["in_time_share_mean"] < target or is_draining(row),
     )
 
@@ -68,7 +66,7 @@ def playing_map(result: Result, basemap: bool) -> None:
     times, place = list(moments), st.container()
     switch, slider = st.columns([1, 3], vertical_alignment="center")
     is_playing = switch.toggle("Play", key="simulation.playing")
-    st.session_state.setdefault("simulation.moment", "08:00")
+    set_control("simulation.moment", st.session_state.get("simulation.moment", "08:00"))
 
     @st.fragment(run_every=FRAME_S if is_playing else None)
     def draw() -> None:
@@ -105,8 +103,7 @@ def hexagon_controls(form: Form, result: Result | None) -> None:
     entry_controls(form, "zones", "rule", lambda rule: rule["zone"], new, {"zone": {zone: zone for zone in zones}})
 
 
-frame.begin_page()
-display = frame.display()
+display = study_page.begin("simulation")
 form = Form("simulation", display)
 with st.sidebar:
     file_control(form, "inputs.trips", "Your trips")

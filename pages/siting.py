@@ -14,9 +14,8 @@ from ui.uploads import file_control
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.tariff import TARIFF_PRESETS
-from chargeplan.runs.scenario_file import changed
 from chargeplan.runs.scenario_keys import is_synthetic
-from chargeplan.studies.siting import PRESENTATION, figures, headline
+from chargeplan.studies.siting import figures, headline
 from chargeplan.studies.siting.equipment import MOST_PLUG_TYPES, MOST_VEHICLE_TYPES, PAPER_VEHICLES
 from chargeplan.studies.siting.plug_map import plug_map
 
@@ -37,7 +36,6 @@ HEATMAP = HeatmapSpec(
     cost_metric="cost_per_day",
     period="day",
     describe=headline.fleet_and_plugs,
-    lean=lambda scenario: changed(scenario, PRESENTATION.without_extras(scenario)),
 )
 
 
@@ -69,8 +67,7 @@ def map_by_hour(result: Result, basemap: bool) -> None:
     st.caption("Figures are the most plugs in use in that hour, out of all." if at else "Figures are plugs.")
 
 
-frame.begin_page()
-display = frame.display()
+display = study_page.begin("siting")
 form = Form("siting", display)
 with st.sidebar:
     file_control(form, "inputs.trips", "Your trips")

@@ -8,6 +8,7 @@ import streamlit as st
 from ui import downloads, frame, result_view, sweep_control, visitor
 from ui.catalogue import TITLES
 from ui.form import Form
+from ui.internals import set_control
 from ui.run_control import drop_job
 from ui.sweep_form import NoValuesError, sweep_controls
 from ui.text import plain
@@ -70,8 +71,8 @@ def draw(outcomes: dict[int, Outcome], is_running: bool) -> None:
 frame.begin_page()
 display = frame.display()
 if (asked := st.query_params.get("study")) in TITLES:
-    st.session_state["sweep.study"] = asked
     del st.query_params["study"]
+set_control("sweep.study", asked if asked in TITLES else st.session_state.get("sweep.study", next(iter(TITLES))))
 with st.sidebar:
     study = st.selectbox(
         "Study", list(TITLES), format_func=TITLES.__getitem__, key="sweep.study", persist_state="session"
@@ -114,4 +115,4 @@ if st.session_state[SLOT].wait(0) and swept.outcomes:
     with st.container(horizontal=True):
         downloads.button("Download CSV", to_csv(swept.table()), "sweep.csv", "text/csv", "With every figure.")
         downloads.button("Report", lambda: html_report([], display, [view]), "chargeplan_sweep.html", "text/html")
-    st.dataframe(view.main_table(), hide_index=True, alt="The main figures of each run")
+    result_view.table(view.main_table(), "The main figures of each run")

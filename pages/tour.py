@@ -54,8 +54,7 @@ def trips() -> None:
     seen = finished("tour.trips", InspectTask(source, display), "Reading the trips")[0]
     st.header(f"The sample city has {seen.rows:,} trips on a weekday.", anchor=False)
     st.markdown(result_view.SYNTHETIC + "Your own file would go in on the Data page.")
-    for place, (label, value) in zip(st.columns(4), seen.preview.figures.items(), strict=False):
-        place.metric(label, plain(value), border=True)
+    result_view.plain_figures(seen.preview.figures)
     result_view.gallery([Picture(title, drawing) for title, drawing in seen.preview.pictures.items()], "tour.trips")
 
 

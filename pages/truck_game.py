@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ui import frame, result_view, study_page, truck_view
+from ui import result_view, study_page, truck_view
 from ui.form import Form
 from ui.heatmap_view import HeatmapSpec, heatmap
 from ui.run_control import run_study
@@ -10,7 +10,6 @@ from ui.text import plain
 
 from chargeplan.domain.result import Result
 from chargeplan.domain.wording import counted
-from chargeplan.runs.scenario_file import changed
 from chargeplan.runs.scenario_keys import is_synthetic
 from chargeplan.studies.trucks import figures, headline
 
@@ -30,19 +29,15 @@ def heatmap_spec(result: Result, metric: str) -> HeatmapSpec:
         is_profit=metric == "provider_profit",
         period="year",
         describe=lambda row: f"{counted(row['ports'], 'port')} and {counted(row['vehicles'], 'truck')}",
-        lean=lambda scenario: changed(
-            scenario,
-            {
-                "provider.sets_fee": False,
-                "provider.max_fee_per_kwh": 0,
-                "provider.fee_per_kwh": result.metrics["fee_per_kwh"],
-            },
-        ),
+        fixed={
+            "provider.sets_fee": False,
+            "provider.max_fee_per_kwh": 0,
+            "provider.fee_per_kwh": result.metrics["fee_per_kwh"],
+        },
     )
 
 
-frame.begin_page()
-display = frame.display()
+display = study_page.begin("truck_game")
 form = Form("truck_game", display)
 with st.sidebar:
     truck_view.own_files(form)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from ui import frame, result_view, study_page, truck_view
+from ui import result_view, study_page, truck_view
 from ui.form import Form
 from ui.heatmap_view import HeatmapSpec, heatmap
 from ui.run_control import run_study
@@ -22,8 +22,7 @@ HEATMAP = HeatmapSpec(
     describe=lambda row: counted(row["vehicles"], "truck"),
 )
 
-frame.begin_page()
-display = frame.display()
+display = study_page.begin("truck_routes")
 form = Form("truck_routes", display)
 with st.sidebar:
     truck_view.own_files(form)

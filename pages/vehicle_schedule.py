@@ -18,7 +18,6 @@ from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.spreadsheet import to_csv
 from chargeplan.domain.tariff import TARIFF_PRESETS
-from chargeplan.runs.scenario_file import changed
 from chargeplan.runs.scenario_keys import is_synthetic
 from chargeplan.studies.vehicle_schedule import day_map, figures, headline
 from chargeplan.studies.vehicle_schedule.one_day import covered_dates, one_day, rows_of, stop_lines
@@ -37,7 +36,6 @@ HEATMAP = HeatmapSpec(
     cost_metric="full_cost_per_vehicle_day",
     period="vehicle-day",
     describe=lambda row: f"{row['vehicles_electric']:,} of {row['vehicles']:,} working",
-    lean=lambda scenario: changed(scenario, {"comparison.others": False, "stations.candidates": 0}),
     falls_short=lambda row: row["vehicles_electric"] < row["vehicles"],
 )
 _MOST_STOPS_LISTED = 8
@@ -88,8 +86,7 @@ def body_control(form: Form) -> None:
     form.preset("Kind of vehicle", "dynamics", presets)
 
 
-frame.begin_page()
-display = frame.display()
+display = study_page.begin("vehicle_schedule")
 form = Form("vehicle_schedule", display)
 with st.sidebar:
     file_control(form, "inputs.traces", "Your GPS traces")

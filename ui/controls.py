@@ -8,6 +8,7 @@ from typing import Any, get_args
 import streamlit as st
 from pydantic import BaseModel
 
+from ui.internals import set_control
 from ui.text import in_words, plain
 
 from chargeplan.charts.display import Display
@@ -108,14 +109,7 @@ class Controls:
     ) -> None:
         self.drawn.add(key)
         widget_key = f"{self.name}.{key}.{self.display.unit_of(key)[0]}"
-        wanted = to_widget(self.value(key))
-        # Writing an unchanged value would snatch the control from under a moving hand.
-        if widget_key not in st.session_state or st.session_state[widget_key] != wanted:
-            st.session_state[widget_key] = wanted
-
-        # The browser hears of a written value once. If that run is cut short, it falls back on this one.
-        if widget == st.text_input or widget == st.text_area:
-            options["value"] = wanted
+        set_control(widget_key, to_widget(self.value(key)))
 
         def keep() -> None:
             self.update({key: from_widget(st.session_state[widget_key])})

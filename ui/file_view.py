@@ -124,8 +124,7 @@ def _show_contents(seen: Inspection, item: shelf.Item) -> None:
     assert item.kind is not None and seen.preview is not None and seen.left_out is not None
     figures = {f"{KINDS[item.kind].row.capitalize()}s": f"{seen.rows:,}", **seen.preview.figures}
     figures["Rows left out"] = f"{len(seen.left_out):,}"
-    for place, (label, value) in zip(st.columns(_ACROSS, gap="xsmall"), figures.items(), strict=False):
-        place.metric(label, plain(value), border=True)
+    result_view.plain_figures(figures)
     result_view.warnings(_for_page(seen.warnings, item))
     pictures = seen.preview.pictures
     for place, (title, picture) in zip(st.columns(len(pictures) or 1), pictures.items(), strict=False):
@@ -182,7 +181,7 @@ def _show_rows(seen: Inspection, item: shelf.Item) -> None:
         else:
             st.markdown("Every row that was chosen could be used.")
     with st.expander("The clean table"):
-        st.dataframe(seen.first_rows, hide_index=True, height=280, alt="The first rows of the clean table")
+        st.dataframe(seen.first_rows, hide_index=True, placeholder="", alt="The first rows of the clean table")
         button("Download the clean table", partial(_as_csv, source, "table"), f"{stem}_clean.csv")
 
 

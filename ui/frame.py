@@ -4,7 +4,7 @@ import streamlit as st
 
 from ui import visitor
 from ui.catalogue import CATALOGUE
-from ui.internals import forget_fragments, let_callbacks_finish
+from ui.internals import forget_fragments, watch_reruns
 from ui.run_control import job_pool
 
 from chargeplan.charts import theme
@@ -26,7 +26,7 @@ _AFTER_THE_STUDIES = (
 
 def navigation() -> st.Page:
     forget_fragments()
-    let_callbacks_finish()
+    watch_reruns()
     st.set_page_config(page_icon=_ICON, layout="wide")
     st.session_state["frame.ready"] = True
     # A worker loads its libraries while the visitor reads the first page.

@@ -1,7 +1,7 @@
 """A cost heatmap over two inputs that the user picks, filled in as its cells finish."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -14,7 +14,8 @@ from ui.text import plain
 
 from chargeplan.charts.heatmap import HeatCell, cost_heatmap
 from chargeplan.charts.theme import as_typed
-from chargeplan.domain.scenario import Scenario
+from chargeplan.runs.registry import STUDIES
+from chargeplan.runs.scenario_file import changed
 from chargeplan.runs.sweeps.design import Sweep
 from chargeplan.runs.sweeps.outcomes import WITHOUT_RESULT, Outcome
 from chargeplan.runs.tasks import SweepTask
@@ -32,8 +33,8 @@ class HeatmapSpec:
     ruled_out: Callable[[Any], str | None] = lambda _: None
     """Why a scenario's cell is grey without being run."""
     ruled_out_text: str = ""
-    lean: Callable[[Scenario], Scenario] = lambda scenario: scenario
-    """The scenario without work that no cell shows."""
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+    """Changes for every cell, besides those that spare a sweep its extras."""
     falls_short: Callable[[Mapping[str, Any]], bool] = lambda _: False
     """Whether a cell that was run is grey all the same."""
     is_profit: bool = False
@@ -56,7 +57,9 @@ def _heatmap(form: Form, shown: Shown, spec: HeatmapSpec) -> None:
     remembered: dict[str, Any] = {"format_func": form.label, "persist_state": "session"}
     x_key = left.selectbox("Across", list(spec.axes), key=f"{slot}.x", **remembered)
     y_key = right.selectbox("Up", [key for key in spec.axes if key != x_key], key=f"{slot}.y", **remembered)
-    cells = Sweep(spec.lean(shown.result.scenario), {key: spec.axes[key] for key in (x_key, y_key)}).all_cells()
+    scenario = shown.result.scenario
+    lean = changed(scenario, {**STUDIES[form.study].presentation.without_extras(scenario), **spec.fixed})
+    cells = Sweep(lean, {key: spec.axes[key] for key in (x_key, y_key)}).all_cells()
     reasons = [spec.ruled_out(cell.scenario) if cell.scenario else None for cell in cells]
     task = SweepTask(tuple(cell for cell, why in zip(cells, reasons, strict=True) if cell.scenario and not why))
     if not sweep_control.is_wanted(slot, task, shown.result.seconds, "heatmap"):

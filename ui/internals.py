@@ -4,10 +4,14 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+import streamlit as st
 from streamlit import runtime
 from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.state import SafeSessionState
+from streamlit.runtime.state.common import user_key_from_element_id
+
+_IN_THE_BROWSER = "internals.in_the_browser"
 
 
 def connection_test() -> Callable[[], bool]:
@@ -28,17 +32,34 @@ def forget_fragments() -> None:
         context.fragment_storage.clear()
 
 
+def set_control(key: str, value: Any) -> None:
+    """Streamlit sends a written value once. A control that appears after the next run would show its first option.
+
+    So it is sent until the browser reports the control, and no longer, which would snatch it from a moving hand.
+    """
+    in_the_browser = st.session_state.setdefault(_IN_THE_BROWSER, set())
+    is_held = key in st.session_state and st.session_state[key] == value
+    if not is_held or (key not in in_the_browser and value is not None):
+        st.session_state[key] = value
+        in_the_browser.discard(key)
+
+
 @functools.cache
-def let_callbacks_finish() -> None:
-    """A new run ends a callback at its next use of the session's state, and the upload or move is then lost."""
+def watch_reruns() -> None:
+    """Notes the controls that the browser reports, and lets callbacks finish.
+
+    A new run would end a callback at its next use of the session's state, and the upload or move would be lost.
+    """
     with_callbacks = SafeSessionState.on_script_will_rerun
 
-    def undisturbed(state: SafeSessionState, *args: Any, **keywords: Any) -> None:
+    def undisturbed(state: SafeSessionState, reported: Any, **keywords: Any) -> None:
         give_way = state._yield_callback
         give_way()
         object.__setattr__(state, "_yield_callback", lambda: None)
         try:
-            with_callbacks(state, *args, **keywords)
+            if reported is not None:
+                state[_IN_THE_BROWSER] = {user_key_from_element_id(widget.id) for widget in reported.widgets}
+            with_callbacks(state, reported, **keywords)
         finally:
             object.__setattr__(state, "_yield_callback", give_way)
 

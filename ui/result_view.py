@@ -1,12 +1,13 @@
 """The parts of a result that look the same for every study."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Literal
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ui import downloads
 from ui.text import in_words, plain
@@ -33,9 +34,10 @@ def answer(result: Result, display: Display) -> None:
 
 
 def key_figures(figures: Sequence[KeyFigure]) -> None:
-    for column, figure in zip(st.columns(len(figures), gap="xsmall"), figures, strict=True):
+    row = _row_of_figures()
+    for figure in figures:
         better: Literal["normal", "inverse"] = "normal" if figure.higher_is_better else "inverse"
-        column.metric(
+        row.metric(
             figure.label,
             plain(figure.value),
             figure.change or plain(figure.context),
@@ -47,6 +49,17 @@ def key_figures(figures: Sequence[KeyFigure]) -> None:
         )
 
 
+def plain_figures(figures: Mapping[str, str]) -> None:
+    row = _row_of_figures()
+    for label, value in figures.items():
+        row.metric(label, plain(value), border=True)
+
+
+def _row_of_figures() -> DeltaGenerator:
+    """Columns would stack them singly on a narrow screen."""
+    return st.container(horizontal=True, gap="xsmall")
+
+
 def chart(figure: go.Figure, key: str, description: str) -> None:
     st.plotly_chart(figure, key=f"{key}.chart", config={"displayModeBar": False}, alt=description)
 
@@ -55,7 +68,9 @@ def map_with_legend(
     picture: Map, description: str, key: str | None = None, on_click: Callable[[], None] | None = None
 ) -> None:
     st.pydeck_chart(picture.deck, height=MAP_HEIGHT, key=key, alt=description, on_select=on_click or "ignore")
-    st.caption(" &nbsp; ".join(f':color[●]{{foreground="{colour}"}} {meaning}' for colour, meaning in picture.legend))
+    # A caption would fade the colours.
+    marks = (f':color[⬤]{{foreground="{colour}"}}&nbsp;:gray[{plain(meaning)}]' for colour, meaning in picture.legend)
+    st.markdown(f":small[{' &nbsp; '.join(marks)}]")
 
 
 def drawing(shown: Picture, key: str, basemap: bool = False) -> None:
@@ -107,10 +122,23 @@ def tables(result: Result) -> None:
         name = st.selectbox("Table", names, format_func=in_words, key=f"{result.study}.table", width=220)
         _download(result, name, "Download CSV")
         downloads.exports_of(result)
-    table = result.tables[name]
-    st.dataframe(table.head(_PREVIEW_ROWS), hide_index=True, height=280, alt=f"The {in_words(name).lower()} table")
-    if len(table) > _PREVIEW_ROWS:
-        st.caption(f"The first {_PREVIEW_ROWS} of {len(table):,} rows. The download has all.")
+    rows = result.tables[name]
+    table(rows.head(_PREVIEW_ROWS), f"The {in_words(name).lower()} table")
+    if len(rows) > _PREVIEW_ROWS:
+        st.caption(f"The first {_PREVIEW_ROWS} of {len(rows):,} rows. The download has all.")
+
+
+def table(rows: pd.DataFrame, description: str) -> None:
+    """Amounts are rounded for the eye. Downloads keep their digits."""
+    sizes = (
+        rows.select_dtypes("float").drop(columns=list(rows.filter(regex="(^|_)(lat|lon|id)$")), errors="ignore").abs()
+    )
+    least = sizes.where(sizes > 0).min()
+    formats = {
+        name: st.column_config.NumberColumn(format="%,.0f" if size >= 1000 else "%,.1f")
+        for name, size in least[least >= 10].items()
+    }
+    st.dataframe(rows, hide_index=True, column_config=formats, placeholder="", alt=description)
 
 
 def _download(result: Result, name: str, label: str) -> None:

@@ -141,14 +141,8 @@ def kind_and_actions(item: shelf.Item) -> DeltaGenerator:
 
 def use_in_studies(item: shelf.Item, display: Display) -> None:
     for entry in CATALOGUE:
-        form = Form(entry.name, display) if entry.page else None
-        key = form and uploads.key_for(form, item)
-        if (
-            form
-            and key
-            and entry.page
-            and st.button(f"Use in {entry.title.lower()}", type="primary", icon=":material/arrow_forward:")
-        ):
+        key = uploads.key_for(form := Form(entry.name, display), item)
+        if key and st.button(f"Use in {entry.title.lower()}", type="primary", icon=":material/arrow_forward:"):
             uploads.use(form, key, item)
             st.switch_page(entry.page)
 

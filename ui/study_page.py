@@ -3,13 +3,23 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from ui import downloads, keeping, result_view
+from ui import downloads, frame, keeping, result_view
+from ui.catalogue import CATALOGUE
 from ui.form import Form
 from ui.run_control import Shown
 
+from chargeplan.charts.display import Display
 from chargeplan.domain.result import Result
 from chargeplan.runs.projects.saved_run import SavedRun
 from chargeplan.runs.registry import STUDIES
+
+
+def begin(study: str) -> Display:
+    """The menu shows only a page's group, so the page says which study it is."""
+    frame.begin_page()
+    entry = next(entry for entry in CATALOGUE if entry.name == study)
+    st.markdown(f":primary[:material/{entry.icon}: **{entry.title}**] &nbsp; :gray[{entry.question}]")
+    return frame.display()
 
 
 def opening(form: Form, shown: Shown) -> DeltaGenerator:

@@ -10,7 +10,7 @@ import streamlit as st
 from ui import result_view, shelf, tariff_grid
 from ui.controls import Controls
 from ui.run_control import finished
-from ui.text import plain
+from ui.text import in_words, plain
 
 from chargeplan.charts.display import Display
 from chargeplan.charts.tariffs import MONTHS, bill_chart, price_grid
@@ -62,8 +62,7 @@ def _show_prices(tariff: TariffReading, item: shelf.Item, display: Display) -> N
     }
     if rates.demand_per_kw_day:
         figures = {**dict(list(figures.items())[:1]), "Daily demand, a kW": f"{sign}{rates.demand_per_kw_day:,.2f}"}
-    for place, (label, value) in zip(st.columns(4, gap="xsmall"), figures.items(), strict=False):
-        place.metric(label, plain(value), border=True)
+    result_view.plain_figures(figures)
     result_view.warnings(tariff.warnings)
     tiered = ", first tier" * any(len(tiers) > 1 for tiers in rates.energy.periods)
     for place, (days, title) in zip(st.columns(2), _DAYS.items(), strict=True):
@@ -103,9 +102,7 @@ def _show_bill(item: shelf.Item, options: TariffOptions, tariff: TariffReading, 
                 )
             )
             return
-        for place, cost in zip(st.columns(4, gap="xsmall"), COSTS, strict=True):
-            label = cost.replace("_", " ").capitalize()
-            place.metric(label, plain(f"{display.currency}{bill.metrics[cost]:,.2f}"), border=True)
+        result_view.plain_figures({in_words(cost): display.cents(bill.metrics[cost]) for cost in COSTS})
         result_view.warnings([line for line in bill.warnings if line not in tariff.warnings])
         result_view.chart(bill_chart(bill.months, display), "bill", "The bill by month")
         st.download_button(

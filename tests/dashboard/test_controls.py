@@ -81,13 +81,13 @@ def test_a_callback_ends_its_work_though_another_run_is_asked_for_meanwhile():
         import streamlit as st
         from streamlit.runtime.scriptrunner import RerunData, get_script_run_ctx
 
-        from ui.internals import let_callbacks_finish
+        from ui.internals import watch_reruns
 
         def keep():
             get_script_run_ctx().script_requests.request_rerun(RerunData())
             st.session_state["kept"] = st.session_state["typed"]
 
-        let_callbacks_finish()
+        watch_reruns()
         st.text_input("Type", key="typed", on_change=keep)
         st.text(st.session_state.get("kept", "lost"))
 

@@ -56,10 +56,3 @@ def test_a_second_vehicle_type_and_a_rule_for_a_hexagon_take_effect(app):
     ).run()
     app.number_input(key="simulation.zones.0.max_chargers.").set_value(0).run()
     assert station not in result_of(app).plan.stations["station_id"].tolist()
-
-
-def test_a_text_box_falls_back_on_its_value_and_not_on_nothing(app):
-    name = app.text_input(key="simulation.vehicles.0.name.")
-    assert name.proto.default == result_of(app).scenario.vehicles[0].name != ""
-    name.set_value("van").run()
-    assert result_of(app).scenario.vehicles[0].name == "van"

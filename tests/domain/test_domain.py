@@ -87,3 +87,19 @@ def test_a_quiet_hour_borrows_from_its_neighbours():
     speed = np.where(hours == 12, 15.0, 40.0)
     model = fit_travel(Travel(), hours * 3600.0, np.ones(580), np.ones(580), 3600 / speed)
     assert model.speed_kmh[[1, 11]] == pytest.approx([40, 15])
+
+
+def test_money_has_two_decimals_or_none():
+    display = Display(currency="€")
+    amounts = {
+        0: "€0",
+        -0.001: "€0",
+        0.1: "€0.10",
+        -4.5: "−€4.50",
+        9.999: "€10",
+        45.9: "€46",
+        3665: "€3,665",
+        1.25e6: "€1.25M",
+    }
+    assert {amount: display.money(amount) for amount in amounts} == amounts
+    assert [display.rate(price) for price in (0, 0.1, 0.0995, -0.02)] == ["€0.00", "€0.10", "€0.0995", "−€0.02"]

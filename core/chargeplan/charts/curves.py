@@ -55,7 +55,7 @@ def load_curve(kw: Floats, prices: Floats, display: Display, baseline: tuple[str
             begins, begins + hours, fillcolor=theme.faded(theme.NEUTRAL, shade), line_width=0, layer="below"
         )
         if hours >= 3:
-            text = f"{display.currency}{price:.3g}{'/kWh' if hours >= 5 else ''}"
+            text = f"{display.rate(price, 3)}{'/kWh' if hours >= 5 else ''}"
             figure.add_annotation(x=begins + hours / 2, y=1, yref="paper", yanchor="top", text=text, showarrow=False)
         begins += hours
     shown = np.append(kw, baseline[1] if baseline else [])

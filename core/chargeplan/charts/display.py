@@ -60,7 +60,19 @@ class Display:
     """A sign only: no amount is converted."""
 
     def money(self, amount: float) -> str:
-        return f"{'−' if amount < 0 else ''}{self.currency}{short_number(abs(amount))}"
+        """$1.25M, $3,665, $46 and $4.50."""
+        if 0.005 <= abs(amount) < 9.995:
+            return self.cents(amount)
+        size = short_number(abs(amount)) if abs(amount) >= 100 else f"{abs(amount):.0f}"
+        return f"{'−' * bool(amount <= -1)}{self.currency}{size}"
+
+    def cents(self, amount: float) -> str:
+        return f"{'−' * bool(round(amount, 2) < 0)}{self.currency}{abs(amount):,.2f}"
+
+    def rate(self, price: float, decimals: int = 4) -> str:
+        """With cents, and further decimals where it has them."""
+        whole, _, rest = f"{abs(price):,.{decimals}f}".partition(".")
+        return f"{'−' * bool(round(price, decimals) < 0)}{self.currency}{whole}.{rest.rstrip('0'):0<2}"
 
     def distance(self, km: float) -> str:
         unit, factor = self.unit_of("km")

@@ -8,7 +8,7 @@ import pydeck
 from pydeck.types import String
 from scipy.spatial import KDTree
 
-from chargeplan.charts import theme
+from chargeplan.charts import maps, theme
 from chargeplan.domain.arrays import Floats
 
 _LEAST_SPAN_DEGREES = 0.02
@@ -45,13 +45,10 @@ def pie_layers(places: pd.DataFrame, amounts: Floats, colours: Sequence[str]) ->
             get_position="position",
             get_text="text",
             get_size=12,
-            get_color=theme.rgb(theme.TEXT_ON_COST_SCALE),
             get_alignment_baseline=String("top"),
             font_family=String("sans-serif"),
-            background=True,
-            get_background_color=[255, 255, 255, 215],
-            background_padding=[2, 1],
             pickable=True,
+            **maps.ON_A_LABEL,
         ),
     ]
 

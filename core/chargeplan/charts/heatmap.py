@@ -38,6 +38,7 @@ def cost_heatmap(
             z=[[values.get(place) for place in line] for line in grid],
             text=[[cells[place].text if place in values else "" for place in line] for line in grid],
             hovertext=[[cells[place].detail if place in values else "" for place in line] for line in grid],
+            # With no size of its own, the text shrinks to fit a narrow screen's cells.
             texttemplate="%{text}",
             hoverinfo="text",
             hoverongaps=False,
@@ -48,7 +49,7 @@ def cost_heatmap(
 
     grey = theme.faded(theme.NEUTRAL, 0.35)
     greyed = dict.fromkeys(cells.keys() - costs.keys(), 0.0)
-    layer(greyed, colorscale=[(0, grey), (1, grey)], showscale=False, textfont={"color": theme.NEUTRAL, "size": 13})
+    layer(greyed, colorscale=[(0, grey), (1, grey)], showscale=False, textfont={"color": theme.NEUTRAL})
     if costs:
         ends = [min(costs.values()), max(costs.values())]
         legend = {"tickvals": ends, "ticktext": [money(end) for end in ends], "thickness": 12}
@@ -56,7 +57,7 @@ def cost_heatmap(
             costs,
             colorscale=theme.COST_SCALE,
             colorbar=legend,
-            textfont={"color": theme.TEXT_ON_COST_SCALE, "size": 13},
+            textfont={"color": theme.TEXT_ON_COST_SCALE},
         )
         column, row = outlined or (max if is_profit else min)(costs, key=costs.__getitem__)
         outline = {"color": theme.BASELINE, "width": 4}

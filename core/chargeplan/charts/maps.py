@@ -9,9 +9,16 @@ import pydeck
 
 from chargeplan.charts import theme
 
-MAP_HEIGHT = 380
+MAP_HEIGHT, _NARROWEST_MAP = 380, 360
 PIXELS = pydeck.types.String("pixels")
 WHITE_EDGE = {"stroked": True, "get_line_color": [255, 255, 255], "line_width_min_pixels": 1.5}
+# Legible over lines and tiles, in light and dark.
+ON_A_LABEL = {
+    "get_color": theme.rgb(theme.TEXT_ON_COST_SCALE),
+    "background": True,
+    "get_background_color": [255, 255, 255, 215],
+    "background_padding": [2, 1],
+}
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,7 @@ def outline_layer(outlines: pd.DataFrame) -> pydeck.Layer:
 
 def density_layer(cells: pd.DataFrame, counts: pd.Series, noun: str) -> pydeck.Layer:
     """`cells` has lat, lon and cell_km. The more in a cell, the stronger its colour."""
-    opacity = (80 + 175 * np.sqrt(counts / counts.max())).astype(int)
+    opacity = (105 + 150 * np.sqrt(counts / counts.max())).astype(int)
     data = cells[["lon", "lat"]].assign(
         colour=[[*theme.rgb(theme.RIDER), value] for value in opacity], tip=[f"{count:,} {noun}" for count in counts]
     )
@@ -67,10 +74,10 @@ def point_layer(points: pd.DataFrame, tips: pd.Series) -> pydeck.Layer:
     return dots("points", data, get_radius=3, radius_units=PIXELS)
 
 
-def name_layer(places: pd.DataFrame, column: str, below_px: int) -> pydeck.Layer:
+def name_layer(places: pd.DataFrame, column: str, below_px: int, layer_id: str = "names") -> pydeck.Layer:
     font = {"font_family": pydeck.types.String("sans-serif"), "character_set": pydeck.types.String("auto")}
-    style = {"get_size": 13, "get_color": theme.rgb(theme.NEUTRAL), "get_pixel_offset": [0, below_px], **font}
-    return pydeck.Layer("TextLayer", places, id="names", get_text=column, get_position=["lon", "lat"], **style)
+    style = {"get_size": 13, "get_pixel_offset": [0, below_px], **ON_A_LABEL, **font}
+    return pydeck.Layer("TextLayer", places, id=layer_id, get_text=column, get_position=["lon", "lat"], **style)
 
 
 def deck(layers: list[pydeck.Layer], lat: np.ndarray, lon: np.ndarray, basemap: bool) -> pydeck.Deck:
@@ -79,7 +86,7 @@ def deck(layers: list[pydeck.Layer], lat: np.ndarray, lon: np.ndarray, basemap: 
         _keep_as_text(layer)
     (south, north), (west, east) = (lat.min(), lat.max()), (lon.min(), lon.max())
     middle = (south + north) / 2
-    span = max((north - south) / np.cos(np.radians(middle)), (east - west) * 0.85, 0.02)
+    span = max((north - south) / np.cos(np.radians(middle)), (east - west) * MAP_HEIGHT / _NARROWEST_MAP, 0.02)
     # At zoom 0 the world is 512 pixels wide.
     zoom = np.log2(360 / span * MAP_HEIGHT / 512 * 0.9)
     return pydeck.Deck(
@@ -102,4 +109,4 @@ def _keep_as_text(layer: pydeck.Layer) -> None:
     for record in layer.data:
         for name, value in record.items():
             if isinstance(value, str) and value.startswith("@@"):
-                record[name] = "\u2060" + value
+                record[name] = theme.WORD_JOINER + value

@@ -16,6 +16,7 @@ PLAN = RIDER
 COST_SCALE = ((0.0, "#F1F8E4"), (0.5, "#A3D7CB"), (1.0, "#559FD1"))
 POWER_SCALE = ("#C7EFB5", CHARGING, "#0B3A4A")
 TEXT_ON_COST_SCALE = "#14202B"
+WORD_JOINER = "\u2060"
 
 
 def rgb(colour: str) -> list[int]:

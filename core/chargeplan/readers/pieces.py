@@ -16,6 +16,9 @@ _PIECE_ROWS = 1 << 16
 
 def pieces(cells: pd.Series) -> list[pa.Array]:
     text = pa.array(cells, pa.large_string())
+    # A pattern is compiled anew for each piece, which takes longer than searching a short column.
+    if isinstance(text, pa.ChunkedArray) and len(text) <= _PIECE_ROWS:
+        text = text.combine_chunks()
     chunks = text.chunks if isinstance(text, pa.ChunkedArray) else [text]
     return [chunk[at : at + _PIECE_ROWS] for chunk in chunks for at in range(0, len(chunk), _PIECE_ROWS)]
 

@@ -27,7 +27,7 @@ def baseline_name(result: Result) -> str:
 
 def price(amount: float, display: Display) -> str:
     """With its cents."""
-    return f"{'−' * bool(round(amount, 2) < 0)}{display.currency}{abs(amount):,.2f}" if np.isfinite(amount) else "–"
+    return display.cents(amount) if np.isfinite(amount) else "–"
 
 
 def sentence(result: Result, display: Display) -> str:
@@ -47,7 +47,7 @@ def certainty(result: Result, display: Display) -> str:
     if "gain_margin" in figures:
         days = (
             f"Mean of {figures['days']} simulated days; the difference is sure to "
-            f"±{_money(figures['gain_margin'], display)}, at 95% confidence,"
+            f"±{display.money(figures['gain_margin'])}, at 95% confidence,"
         )
         days += " if drivers act as " + ("the fitted model says." if "choice_records" in figures else "assumed.")
     return f"{days} Arrows compare with {baseline_name(result)}."
@@ -106,8 +106,8 @@ def about_price_table(result: Result, display: Display) -> str:
     figures = result.metrics
     gain, kept = figures["gain"], figures["price_table_gain"]
     if gain <= figures.get("gain_margin", 0) or kept <= 0:
-        return f"With this table, the profit is {_money(figures['baseline_profit'] + kept, display)} a day."
-    amounts = f"{_money(kept, display)} a day, against {_money(gain, display)}"
+        return f"With this table, the profit is {display.money(figures['baseline_profit'] + kept)} a day."
+    amounts = f"{display.money(kept)} a day, against {display.money(gain)}"
     share = "about all" if kept >= gain else f"about {kept / gain:.0%}"
     return f"On these days, the table keeps {share} of the gain: {amounts}."
 
@@ -116,12 +116,12 @@ def about_sensitivity(result: Result, display: Display) -> str:
     rows = result.tables["sensitivity"].query("policy == 'station'").set_index("true_sensitivity")
     own = rows.loc[1.0, "gain"]
     cases = [
-        f"{words} as much, {_money(rows.loc[factor, 'gain'], display)}"
+        f"{words} as much, {display.money(rows.loc[factor, 'gain'])}"
         + (f" ({rows.loc[factor, 'gain'] / own:.0%})" if own > 0 else "")
         for factor, words in ((0.5, "half"), (2.0, "twice"))
     ]
     return (
-        f"Prices stay tuned to the model. The controller's gain is {_money(own, display)} a day; if "
+        f"Prices stay tuned to the model. The controller's gain is {display.money(own)} a day; if "
         f"drivers mind the price {cases[0]}; if {cases[1]}. The profit itself changes too."
     )
 
@@ -153,10 +153,6 @@ def _with_margin(value: float, margin: float, digits: int) -> str:
     if not np.isfinite(value):
         return "–"
     return f"{value:z,.{digits}f}".replace("-", "−") + f"\u00a0±{margin:,.{digits}f}" * bool(margin > 0)
-
-
-def _money(amount: float, display: Display) -> str:
-    return price(amount, display) if abs(amount) < 10 else display.money(round(amount))
 
 
 def _hours(value: float) -> str:

@@ -41,7 +41,7 @@ def key_figures(result: Result, display: Display) -> list[KeyFigure]:
         ("Plugs", "plugs", "{:,.0f}".format, installed),
         ("Peak load", "peak_kw", power, "all zones together"),
         ("Cost a day", "cost_per_day", display.money, "all told"),
-        ("Without vehicles", "cost_apart_from_vehicles_per_day", display.money, "a day"),
+        ("Besides vehicles", "cost_apart_from_vehicles_per_day", display.money, "a day"),
     )
     return [
         KeyFigure(label, as_text(figures[key]), change(figures[key], before), _BASELINE)

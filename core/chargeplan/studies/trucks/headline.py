@@ -16,7 +16,7 @@ _OUTCOMES = {
 
 def game_sentence(result: Result, display: Display) -> str:
     figures, profit = result.metrics, -result.metrics["provider_cost"]
-    fee, customers = fee_in_words(figures["fee_per_kwh"], display), _customers(result)
+    fee, customers = display.rate(figures["fee_per_kwh"]), _customers(result)
     trucks = f"{counted(figures['vehicles'], 'truck')} serve{'s' * (figures['vehicles'] == 1)} {customers}"
     if not figures["ports"]:
         return f"At a fee of {fee}, the provider builds nothing, and {trucks}."
@@ -118,26 +118,18 @@ def about_subsidy(result: Result, display: Display) -> str:
 def about_fees(result: Result, display: Display) -> str:
     if "mutual_gain" not in result.tables:
         return ""
-    spans = [
-        f"{fee_in_words(a, display)} to {fee_in_words(b, display)}" for a, b in result.tables["mutual_gain"].to_numpy()
-    ]
+    spans = [f"{display.rate(a)} to {display.rate(b)}" for a, b in result.tables["mutual_gain"].to_numpy()]
     if not spans:
         return "At none of these fees do both sides gain from new ports."
-    best = fee_in_words(result.metrics["best_fee_per_kwh"], display)
+    best = display.rate(result.metrics["best_fee_per_kwh"])
     return f"Both sides gain at fees from {', and '.join(spans)}. The provider earns most at {best}."
 
 
 def strategies(result: Result, display: Display) -> pd.DataFrame:
     table = result.tables["fees"]
-    fees = [
-        f"{fee_in_words(row.from_fee, display)} to {fee_in_words(row.to_fee, display)}" for row in table.itertuples()
-    ]
+    fees = [f"{display.rate(row.from_fee)} to {display.rate(row.to_fee)}" for row in table.itertuples()]
     sold = table["billed_kwh"].map(short_number) + " kWh"
     return pd.DataFrame({"Ports": table["ports"], "Trucks": table["fleet"], "Sold a year": sold}).set_axis(fees)
-
-
-def fee_in_words(fee: float, display: Display) -> str:
-    return f"{display.currency}{fee:.4f}".removesuffix("0").removesuffix("0")
 
 
 def _customers(result: Result) -> str:

@@ -10,7 +10,7 @@ from chargeplan.charts import maps, theme
 from chargeplan.domain.wording import counted
 
 _ROUTE_COLOURS = (theme.RIDER, theme.EMPTY, theme.EXISTING, theme.WAITING, theme.BASELINE, "#7B61B8")
-_DEPOT = "#5A616B"
+_DEPOT = "#8C5A2B"
 _MOST_NAMED = 40
 
 
@@ -53,13 +53,17 @@ def route_map(places: pd.DataFrame, routes: pd.DataFrame, ports: pd.DataFrame | 
             for name, site in zip(places["id"], is_site, strict=True)
         ],
     )
+    is_named = len(data) <= _MOST_NAMED
     lines = {"get_path": "path", "get_color": "colour", "width_min_pixels": 2.5, "pickable": True}
     layers = [
         pydeck.Layer("PathLayer", legs, id="legs", **lines),
         maps.dots("places", data, get_radius="radius", radius_units=maps.PIXELS, **maps.WHITE_EDGE),
-        maps.name_layer(data if len(data) <= _MOST_NAMED else data[:0], "tip", -17),
+        # A site often lies at a customer, so their names go to opposite sides.
+        maps.name_layer(data[is_named & ~is_site], "tip", -18),
+        maps.name_layer(data[is_named & is_site], "tip", 20, "site_names"),
     ]
-    legend = [(_DEPOT, "Depot"), (theme.CHARGING, "Station"), (theme.NEUTRAL, "Unused site; small dots are customers")]
+    legend = [(_DEPOT, "Depot"), (theme.CHARGING, "Station"), (theme.NEUTRAL, "Unused site")]
+    legend += [(theme.TEXT_ON_COST_SCALE, "Customer; each truck's route has a colour")]
     deck = maps.deck(layers, places["lat"].to_numpy(), places["lon"].to_numpy(), basemap)
     deck.initial_view_state.zoom -= 0.15
     return maps.Map(deck, legend, is_on_earth)

@@ -144,8 +144,4 @@ def best_place(result: Result, display: Display) -> str:
 
 
 def cents(amount: float, display: Display) -> str:
-    return (
-        display.money(amount)
-        if abs(amount) >= 100
-        else f"{'−' * bool(amount <= -0.005)}{display.currency}{abs(amount):.2f}"
-    )
+    return display.money(amount) if abs(amount) >= 100 else display.cents(amount)
