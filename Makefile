@@ -1,14 +1,18 @@
 PYTHON ?= python3
 PORT ?= 8501
 BIN := .venv/bin
+ON_ALL_CORES := --numprocesses=logical --maxprocesses=4 --dist=loadgroup
 
-.PHONY: run test setup lint benchmark
+.PHONY: run test test-long setup lint benchmark
 
 run: setup
 	$(BIN)/chargeplan app --port $(PORT)
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest $(ON_ALL_CORES) -m "not long"
+
+test-long: setup
+	$(BIN)/pytest $(ON_ALL_CORES) -m long
 
 .PHONY: try-wheel try-installs
 

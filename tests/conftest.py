@@ -13,6 +13,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process takes a whole file, for its fixtures' sake, and the whole dashboard, so that there is one server."""
+    for item in items:
+        folder = item.path.parent.name
+        item.add_marker(pytest.mark.xdist_group(folder if folder == "dashboard" else f"{folder}.{item.path.stem}"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def saved_work_apart(tmp_path_factory):
     """No test touches the developer's own saved runs."""

@@ -1,4 +1,5 @@
 import os
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -10,6 +11,8 @@ from benchmarks.serving import APP, CHROMIUM, NO_CHROMIUM, chromium, serving
 from tests.support import ROOT, missing
 
 PATIENCE_MS = 120_000
+DRAWING_CODE = re.compile(r"/static/js/(PlotlyChart|DeckGlJsonChart|DataFrame)\.")
+DRAWS_NOTHING = {"body": "export default () => null", "content_type": "text/javascript"}
 
 
 @pytest.fixture(scope="package")
@@ -41,7 +44,7 @@ def workers_kept():
 
 
 @pytest.fixture
-def new_page(browser, server):
+def new_page(browser, server, request):
     """Each is another visitor's."""
     expect.set_options(timeout=PATIENCE_MS)
     pages = []
@@ -49,6 +52,8 @@ def new_page(browser, server):
     def opened():
         context = browser.new_context(base_url=server.address, viewport={"width": 1366, "height": 768})
         context.set_default_timeout(PATIENCE_MS)
+        if not request.node.get_closest_marker("pictures"):
+            context.route(DRAWING_CODE, lambda route: route.fulfill(**DRAWS_NOTHING))
         pages.append(context.new_page())
         return pages[-1]
 

@@ -3,6 +3,7 @@
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import chargeplan
@@ -20,6 +21,7 @@ def move(page, label, key):
     page.get_by_role("slider", name=re.compile(label)).press(key)
 
 
+@pytest.mark.pictures
 def test_the_page_opens_by_its_address_on_an_answer_that_its_scenario_repeats(page, tmp_path):
     open_study(page)
     expect(page.get_by_text("Synthetic sample")).to_be_visible()
@@ -50,6 +52,7 @@ def test_upload_a_real_file_move_a_slider_and_download(page, shared, tmp_path):
     assert (len(assignments), assignments["vehicle_id"].nunique()) == (12_435, vehicles)
 
 
+@pytest.mark.long
 def test_settings_and_uploads_survive_a_change_of_page(page, tmp_path):
     page.goto("/")
     page.get_by_role("link", name="Open fleet sizing").click()
@@ -79,6 +82,7 @@ def test_bad_files_get_a_message_and_the_old_result_is_marked(page, tmp_path):
         expect(page.get_by_text("Out of date")).to_have_count(0)
 
 
+@pytest.mark.long
 def test_an_ambiguous_date_is_asked_about(page, tmp_path):
     open_study(page)
     trips = road_trips((0, 10, 0, 5)).assign(start_time="03/04/2024 08:00", end_time="03/04/2024 08:10")

@@ -1,12 +1,15 @@
 """The corridor page in a real browser."""
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import chargeplan
 from tests.dashboard.actions import download, headline
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_the_sample_opens_on_an_answer_that_its_downloads_repeat(page, tmp_path):
     page.goto("/corridor")
     expect(headline(page)).to_contain_text("all 5,000 trips")

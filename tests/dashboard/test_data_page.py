@@ -4,6 +4,7 @@ import json
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from chargeplan.synthetic.city import generate_trips
@@ -17,6 +18,8 @@ def drop(page, *paths):
     upload(page, *paths)
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_a_real_log_shows_its_figures_its_contradiction_and_its_rows(page, shared, tmp_path):
     drop(page, shared / "data/charging/boulder_2018_2021.csv.gz")
     expect(figure(page, "Visits")).to_have_text("23,886")
@@ -28,6 +31,7 @@ def test_a_real_log_shows_its_figures_its_contradiction_and_its_rows(page, share
     assert (len(visits), round(visits["energy_kwh"].sum())) == (23_886, 187_366)
 
 
+@pytest.mark.long
 def test_trips_by_zone_wait_for_their_zones_and_take_them_to_the_study(page, shared):
     trips = shared / "data/trips/nyc_yellow_2019-10-23_zones.csv.gz"
     drop(page, trips)
@@ -40,6 +44,7 @@ def test_trips_by_zone_wait_for_their_zones_and_take_them_to_the_study(page, sha
     expect(headline(page)).to_contain_text("all 9,818 trips")
 
 
+@pytest.mark.long
 def test_an_answer_holds_on_the_study_page_which_offers_the_file(page, tmp_path):
     trips = road_trips((0, 10, 0, 5), (20, 30, 5, 9)).assign(start_time="03/04/2024 08:00", end_time="03/04/2024 08:10")
     drop(page, written(trips, tmp_path / "dates.csv"))
@@ -64,6 +69,7 @@ def test_a_column_and_a_site_can_be_chosen_and_names_stay_text(page, tmp_path):
     expect(figure(page, "Energy")).to_have_text("100 kWh")
 
 
+@pytest.mark.long
 def test_zones_are_made_from_trips(page, tmp_path):
     drop(page, written(generate_trips(300), tmp_path / "mine.csv"))
     unfold(page, "Make zones from these trips")
@@ -74,6 +80,8 @@ def test_zones_are_made_from_trips(page, tmp_path):
     expect(figure(page, "Zones")).to_have_text("25")
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_a_tariff_is_edited_as_a_grid_and_prices_a_load(page, tmp_path):
     tariff = file_with(json.dumps({"energyratestructure": [[{"rate": 0.1}]]}), tmp_path, "flat.json")
     load = pd.DataFrame({"time": pd.date_range("2025-01-01", periods=31 * 24, freq="h"), "kw": 10})

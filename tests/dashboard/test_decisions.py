@@ -27,6 +27,8 @@ def heading(page, text):
     return page.get_by_role("heading").filter(has_text=re.compile(text)).first
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_the_tour_is_saved_reopened_in_another_browser_and_compared(page, new_page, tmp_path):
     page.goto("/")
     answers = []
@@ -85,6 +87,8 @@ def test_a_run_on_own_files_outlives_its_tab_and_goes_back_to_its_study(page, tm
     expect(figure(page, "Cost a year")).to_have_text(cost)
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_a_sweep_draws_a_curve_a_heatmap_and_a_tornado(page, tmp_path):
     page.goto("/sweep?study=truck_routes")
     expect(heading(page, "Cost a year: lowest,")).to_be_visible()
@@ -97,6 +101,7 @@ def test_a_sweep_draws_a_curve_a_heatmap_and_a_tornado(page, tmp_path):
     expect(heading(page, "matters most:")).to_be_visible()
 
 
+@pytest.mark.long
 def test_the_report_draws_and_prints_with_no_network(page, tmp_path):
     result = named_stations_result(["<b>x</b>", "=1+1"], tmp_path)
     (tmp_path / "report.html").write_bytes(

@@ -3,6 +3,7 @@
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import chargeplan
@@ -39,6 +40,8 @@ def test_every_control_takes_effect(open_page, tmp_path):
         assert shown_result(app, "overstay").scenario == before.scenario
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_the_sample_repeats_and_a_real_log_offers_its_sites(page, shared, tmp_path):
     page.goto("/overstay")
     expect(headline(page)).to_contain_text("in place of 30")

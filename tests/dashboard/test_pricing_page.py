@@ -3,12 +3,15 @@
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import chargeplan
 from tests.dashboard.actions import download, figure
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_the_sample_opens_on_an_answer_with_its_comparisons_and_exports(page, tmp_path):
     page.goto("/pricing")
     expect(page.get_by_role("heading", name=re.compile("Dynamic pricing earns .* on 12 poles"))).to_be_visible()

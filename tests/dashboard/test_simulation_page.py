@@ -23,6 +23,8 @@ def upload_until_taken(page, path):
         upload(page, path)
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_the_sample_opens_on_an_answer_that_plays_and_that_its_scenario_repeats(page, tmp_path):
     page.goto("/simulation")
     expect(headline(page)).to_contain_text("280 vehicles")
@@ -35,6 +37,7 @@ def test_the_sample_opens_on_an_answer_that_plays_and_that_its_scenario_repeats(
     expect(clock).to_contain_text(re.compile("08:[2-5]|09:|1[0-9]:"))
 
 
+@pytest.mark.long
 def test_a_real_day_in_chicago_goes_from_upload_to_its_smallest_fleet(page, shared, tmp_path):
     page.goto("/simulation")
     expect(headline(page)).to_contain_text("280 vehicles")
@@ -48,6 +51,7 @@ def test_a_real_day_in_chicago_goes_from_upload_to_its_smallest_fleet(page, shar
 
 
 @pytest.mark.parametrize("study", ["fleet_size", "siting"])
+@pytest.mark.long
 def test_a_plan_is_brought_over_and_set_against_its_promise(page, study, tmp_path):
     page.goto(f"/{study}")
     expect(headline(page)).to_contain_text("all 8,000 trips")

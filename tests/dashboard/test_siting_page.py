@@ -3,6 +3,7 @@
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import chargeplan
@@ -11,6 +12,8 @@ from tests.dashboard.actions import download, figure, headline, upload
 from tests.support import written
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_the_sample_opens_on_an_answer_that_its_scenario_repeats(page, tmp_path):
     page.goto("/siting")
     expect(headline(page)).to_contain_text("all 8,000 trips")
@@ -22,6 +25,7 @@ def test_the_sample_opens_on_an_answer_that_its_scenario_repeats(page, tmp_path)
     expect(headline(page)).to_contain_text(f"{figures['vehicles']} vehicles and {figures['plugs']} plugs")
 
 
+@pytest.mark.long
 def test_upload_trips_move_a_slider_and_download_the_plugs(page, tmp_path):
     page.goto("/siting")
     expect(headline(page)).to_contain_text("all 8,000 trips")

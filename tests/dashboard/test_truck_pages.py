@@ -1,6 +1,7 @@
 """The two truck pages: their controls without a browser, and the game in one."""
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from ui.text import plain
@@ -42,6 +43,8 @@ def test_the_routes_page_shows_its_sample_and_a_schneider_instance(open_page, tm
     assert app.header[0].value == plain("1 truck serves 1 customer in 10.00 units, with 0 charging stops.")
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_the_game_opens_on_an_answer_that_its_scenario_repeats(page, tmp_path):
     page.goto("/truck_game")
     expect(headline(page)).to_contain_text("8 customers")

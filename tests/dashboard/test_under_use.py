@@ -1,6 +1,5 @@
 """The server under many visitors, and when things go wrong, in a real browser."""
 
-import re
 
 import psutil
 import pytest
@@ -11,18 +10,13 @@ from chargeplan.synthetic.city import generate_trips
 from tests.dashboard.actions import headline, press, save_as, try_to_save, upload
 from tests.support import written
 
-# These tests look at no picture, and drawing takes most of a browser's time.
-PICTURES = re.compile(r"/static/js/(PlotlyChart|DeckGlJsonChart|DataFrame)\b")
+pytestmark = pytest.mark.long
 
 
 @pytest.fixture
 def visit(new_page):
     def visited(address):
-        page = new_page()
-        page.route(
-            PICTURES, lambda route: route.fulfill(body="export default () => null", content_type="text/javascript")
-        )
-        page.goto(address)
+        (page := new_page()).goto(address)
         return page
 
     return visited
@@ -39,6 +33,7 @@ def largest_worker(server):
     return max(server.process.children(), key=lambda worker: worker.memory_info().rss)
 
 
+@pytest.mark.pictures
 def test_it_listens_on_this_machine_alone_and_its_pages_call_no_other(server, page):
     asked = []
     page.on("request", lambda request: asked.append(request.url))

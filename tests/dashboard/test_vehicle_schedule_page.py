@@ -1,6 +1,7 @@
 """The charging schedules page: its controls without a browser, and then in one."""
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import chargeplan
@@ -42,6 +43,8 @@ def test_every_control_takes_effect(open_page, tmp_path):
         assert shown_result(app, "vehicle_schedule").scenario == before.scenario
 
 
+@pytest.mark.long
+@pytest.mark.pictures
 def test_the_sample_repeats_and_a_real_cab_gets_its_schedule(page, shared, tmp_path):
     page.goto("/vehicle_schedule")
     expect(page.get_by_role("heading", name="vehicles would work as EVs")).to_be_attached()

@@ -1,7 +1,6 @@
 """A pricing result in words and key figures."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -31,7 +30,7 @@ def price(amount: float, display: Display) -> str:
 
 
 def sentence(result: Result, display: Display) -> str:
-    figures, money = result.metrics, partial(_money, display=display)
+    figures, money = result.metrics, display.money
     poles = counted(value_at(result.scenario, "station.poles"), "pole")
     earned = f"{'earns' if figures['profit'] >= 0 else 'loses'} {money(abs(figures['profit']))} a day on {poles}"
     if abs(figures["gain"]) <= figures.get("gain_margin", 0):
@@ -56,7 +55,7 @@ def certainty(result: Result, display: Display) -> str:
 def key_figures(result: Result, display: Display) -> list[KeyFigure]:
     figures = result.metrics
     shown: tuple[tuple[str, str, Callable[[float], str], bool], ...] = (
-        ("Profit a day", "profit", partial(_money, display=display), True),
+        ("Profit a day", "profit", display.money, True),
         ("Served a day", "served", short_number, True),
         ("Overstay a day", "overstay_h", _hours, False),
         ("Mean daily peak", "peak_kw", power, False),
