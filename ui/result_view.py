@@ -133,9 +133,9 @@ def table(rows: pd.DataFrame, description: str) -> None:
     sizes = (
         rows.select_dtypes("float").drop(columns=list(rows.filter(regex="(^|_)(lat|lon|id)$")), errors="ignore").abs()
     )
-    least = sizes.where(sizes > 0).min()
+    least, is_whole = sizes.where(sizes > 0).min(), ~(sizes % 1 > 0).any()
     formats = {
-        name: st.column_config.NumberColumn(format="%,.0f" if size >= 1000 else "%,.1f")
+        name: st.column_config.NumberColumn(format="%,.0f" if size >= 1000 or is_whole[name] else "%,.1f")
         for name, size in least[least >= 10].items()
     }
     st.dataframe(rows, hide_index=True, column_config=formats, placeholder="", alt=description)

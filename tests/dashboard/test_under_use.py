@@ -1,6 +1,5 @@
 """The server under many visitors, and when things go wrong, in a real browser."""
 
-
 import psutil
 import pytest
 from playwright.sync_api import expect

@@ -52,7 +52,9 @@ def cost_heatmap(
     layer(greyed, colorscale=[(0, grey), (1, grey)], showscale=False, textfont={"color": theme.NEUTRAL})
     if costs:
         ends = [min(costs.values()), max(costs.values())]
-        legend = {"tickvals": ends, "ticktext": [money(end) for end in ends], "thickness": 12}
+        legend = {"tickvals": ends, "ticktext": [money(end) for end in ends], "thickness": 8}
+        # Beside the cells it would take a third of a narrow screen.
+        legend |= {"orientation": "h", "len": 0.5, "y": 1, "yanchor": "bottom", "outlinewidth": 0}
         layer(
             costs,
             colorscale=theme.COST_SCALE,

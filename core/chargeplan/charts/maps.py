@@ -74,10 +74,10 @@ def point_layer(points: pd.DataFrame, tips: pd.Series) -> pydeck.Layer:
     return dots("points", data, get_radius=3, radius_units=PIXELS)
 
 
-def name_layer(places: pd.DataFrame, column: str, below_px: int, layer_id: str = "names") -> pydeck.Layer:
+def name_layer(places: pd.DataFrame, column: str, below_px: int) -> pydeck.Layer:
     font = {"font_family": pydeck.types.String("sans-serif"), "character_set": pydeck.types.String("auto")}
     style = {"get_size": 13, "get_pixel_offset": [0, below_px], **ON_A_LABEL, **font}
-    return pydeck.Layer("TextLayer", places, id=layer_id, get_text=column, get_position=["lon", "lat"], **style)
+    return pydeck.Layer("TextLayer", places, id="names", get_text=column, get_position=["lon", "lat"], **style)
 
 
 def deck(layers: list[pydeck.Layer], lat: np.ndarray, lon: np.ndarray, basemap: bool) -> pydeck.Deck:

@@ -10,7 +10,7 @@ from chargeplan.charts import maps, theme
 from chargeplan.domain.wording import counted
 
 _ROUTE_COLOURS = (theme.RIDER, theme.EMPTY, theme.EXISTING, theme.WAITING, theme.BASELINE, "#7B61B8")
-_DEPOT = "#8C5A2B"
+_DEPOT, _UNUSED = "#8C5A2B", "#A3D7CB"
 _MOST_NAMED = 40
 
 
@@ -42,9 +42,7 @@ def route_map(places: pd.DataFrame, routes: pd.DataFrame, ports: pd.DataFrame | 
     counts = {} if ports is None else dict(zip(ports["site_id"], ports["ports"], strict=True))
     is_site = places["kind"] == "site"
     is_open = is_site & (places["id"].isin(stops["id"]) if ports is None else places["id"].map(counts) > 0)
-    colours = np.select(
-        [is_open, is_site, places["kind"] == "depot"], [theme.CHARGING, theme.NEUTRAL, _DEPOT], theme.TEXT_ON_COST_SCALE
-    )
+    colours = np.select([is_open, is_site, places["kind"] == "depot"], [theme.CHARGING, _UNUSED, _DEPOT], theme.NEUTRAL)
     data = places[["lon", "lat"]].assign(
         colour=[theme.rgb(colour) for colour in colours],
         radius=np.select([is_open, is_site, places["kind"] == "depot"], [10, 6, 9], 4),
@@ -54,16 +52,18 @@ def route_map(places: pd.DataFrame, routes: pd.DataFrame, ports: pd.DataFrame | 
         ],
     )
     is_named = len(data) <= _MOST_NAMED
+    # A site often lies at a customer, so its name stands beside it and not above.
+    site_names = maps.name_layer(data[is_named & is_site], "tip", 0)
+    site_names.id, site_names.get_pixel_offset, site_names.get_text_anchor = "site_names", [-14, 0], "end"
     lines = {"get_path": "path", "get_color": "colour", "width_min_pixels": 2.5, "pickable": True}
     layers = [
         pydeck.Layer("PathLayer", legs, id="legs", **lines),
         maps.dots("places", data, get_radius="radius", radius_units=maps.PIXELS, **maps.WHITE_EDGE),
-        # A site often lies at a customer, so their names go to opposite sides.
         maps.name_layer(data[is_named & ~is_site], "tip", -18),
-        maps.name_layer(data[is_named & is_site], "tip", 20, "site_names"),
+        site_names,
     ]
-    legend = [(_DEPOT, "Depot"), (theme.CHARGING, "Station"), (theme.NEUTRAL, "Unused site")]
-    legend += [(theme.TEXT_ON_COST_SCALE, "Customer; each truck's route has a colour")]
+    legend = [(_DEPOT, "Depot"), (theme.CHARGING, "Station"), (_UNUSED, "Unused site")]
+    legend += [(theme.NEUTRAL, "Customer; each truck's route has a colour")]
     deck = maps.deck(layers, places["lat"].to_numpy(), places["lon"].to_numpy(), basemap)
     deck.initial_view_state.zoom -= 0.15
     return maps.Map(deck, legend, is_on_earth)
