@@ -2,8 +2,10 @@
 
 import functools
 import time
+import traceback
 from dataclasses import replace
 
+from chargeplan.domain.errors import ChargeplanError
 from chargeplan.domain.result import Result
 from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.workspace import Workspace
@@ -26,6 +28,12 @@ def run_in(workspace: Workspace, scenario: Scenario) -> Result:
     started = time.perf_counter()
     result = study.solve(scenario, inputs, workspace)
     return replace(result, seconds=time.perf_counter() - started)
+
+
+def as_our_fault(fault: Exception) -> ChargeplanError:
+    """For where nobody could catch it. The traceback goes to the log."""
+    traceback.print_exception(fault)
+    return ChargeplanError(f"The study stopped on a fault in chargeplan ({fault!r}). Please report it.")
 
 
 def warm_up() -> None:

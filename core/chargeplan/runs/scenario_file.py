@@ -131,4 +131,4 @@ def _describe(problem: ErrorDetails, model: type[Scenario]) -> str:
         return f"{key} must be a table, written [{key}]."
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     shown = "" if isinstance(problem["input"], dict | list | tuple) else f" = {problem['input']!r}"
-    return f"{key}{shown}: {message}."
+    return f"{key}{shown}: {message}." if key else f"{message}."

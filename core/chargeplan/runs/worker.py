@@ -8,13 +8,12 @@ import pickle
 import queue
 import sys
 import threading
-import traceback
 from typing import Any, BinaryIO
 
 from chargeplan.domain.errors import ChargeplanError
 from chargeplan.domain.workspace import Workspace
 from chargeplan.runs.registry import STUDIES
-from chargeplan.runs.running import load_compiled_code
+from chargeplan.runs.running import as_our_fault, load_compiled_code
 
 CANCEL = "cancel"
 
@@ -60,8 +59,7 @@ def serve() -> None:
         except ChargeplanError as refusal:
             error = refusal
         except Exception as fault:
-            traceback.print_exc()
-            error = ChargeplanError(f"The study stopped on a fault in chargeplan ({fault!r}). Please report it.")
+            error = as_our_fault(fault)
         reply("end", error)
 
 

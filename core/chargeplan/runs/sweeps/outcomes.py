@@ -2,7 +2,6 @@
 
 import functools
 import json
-import traceback
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ from chargeplan.domain.errors import ChargeplanError, InfeasibleError, InputErro
 from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.workspace import Workspace
 from chargeplan.runs.input_file import digest_of, files_of
-from chargeplan.runs.running import run_in
+from chargeplan.runs.running import as_our_fault, run_in
 from chargeplan.runs.scenario_file import with_paths
 
 Outcome = dict[str, Any]
@@ -24,8 +23,7 @@ def outcome_of(scenario: Scenario, workspace: Workspace) -> Outcome:
     except ChargeplanError as error:
         return failure(error)
     except Exception as fault:
-        traceback.print_exc()
-        return failure(ChargeplanError(f"The study stopped on a fault in chargeplan ({fault!r}). Please report it."))
+        return failure(as_our_fault(fault))
     own = {"status": result.status, "objective": result.objective, "gap": result.gap}
     # Through JSON, so that a fresh outcome equals one from the journal.
     outcome: Outcome = json.loads(json.dumps(own | result.metrics | {"warnings": "\n".join(result.warnings)}))

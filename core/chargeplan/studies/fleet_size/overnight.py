@@ -5,9 +5,12 @@ import pandas as pd
 
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.clock import DAY_S
+from chargeplan.domain.errors import InfeasibleError
 from chargeplan.domain.geo import great_circle_km
 from chargeplan.domain.travel import TravelModel
 from chargeplan.solvers.transport import cheapest_transport
+
+_MOST_DAYS = 1000
 
 
 def next_day_deadlines(set_out_s: Floats, full_again_s: Floats) -> tuple[Floats, int]:
@@ -18,6 +21,10 @@ def next_day_deadlines(set_out_s: Floats, full_again_s: Floats) -> tuple[Floats,
     """
     count = len(set_out_s)
     days = int((full_again_s.max() - set_out_s.min()) // DAY_S) + 2
+    if days > _MOST_DAYS:
+        raise InfeasibleError(
+            f"A vehicle would charge for {days:,} days after one of work. Raise vehicle.max_charge_kw or charger.kw."
+        )
     coming = np.sort((set_out_s + DAY_S * np.arange(1, days + 1)[:, None]).ravel())
     order = np.argsort(full_again_s, kind="stable")
     begun_too_soon = np.searchsorted(coming, full_again_s[order])

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from chargeplan.domain.arrays import Floats, Ints
-from chargeplan.domain.errors import ChargeplanError
+from chargeplan.domain.errors import InputError
 from chargeplan.solvers.glop import solve_on_glop
 from chargeplan.solvers.linear import NoOptimumError
 
@@ -72,7 +72,10 @@ def cheapest_schedules(horizon: Horizon, due: Ints, needs: Floats) -> Floats | N
     except NoOptimumError as error:
         if error.cause == "infeasible":
             return None
-        raise ChargeplanError("The solver failed on a schedule. Please report this.") from None
+        raise InputError(
+            "No schedule could be solved, as happens when prices lie many powers of ten apart. "
+            "Check the units of the tariff's prices."
+        ) from None
     kw = np.zeros((cars, spans))
     kw[present] = solved[:powers]
     return kw.repeat(lengths, axis=1)

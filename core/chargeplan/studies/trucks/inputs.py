@@ -10,6 +10,7 @@ import pandas as pd
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.tariff import Tariff
+from chargeplan.domain.wording import counted
 from chargeplan.domain.workspace import Workspace
 from chargeplan.readers.evrptw import read_instance
 from chargeplan.readers.freight import read_customers, read_sites
@@ -50,7 +51,8 @@ def read_inputs(scenario: GameScenario | RoutesScenario, workspace: Workspace) -
     ports = scenario.provider.ports
     if ports is not None and len(ports) != len(sites):
         raise InputError(
-            f"provider.ports has {len(ports)} numbers for {len(sites)} usable sites. Give one for each, in this order: "
+            f"provider.ports has {counted(len(ports), 'number')} for {counted(len(sites), 'usable site')}. "
+            "Give one for each, in this order: "
             f"{', '.join(sites['site_id'][:20])}."
         )
     fixed_ports = None if ports is None else np.array(ports, np.int64)
