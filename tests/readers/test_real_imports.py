@@ -297,6 +297,7 @@ def test_trips_by_zone(shared, name, rows):
     )
 
 
+@pytest.mark.long
 def test_every_file_is_recognised(shared, tmp_path):
     by_folder = {
         "trips": "trips",

@@ -73,6 +73,7 @@ def test_the_report_has_the_answer_and_the_scenario_that_repeats_it(result, comm
     assert chargeplan.load_scenario(tmp_path / "again.toml") == result.scenario
 
 
+@pytest.mark.long
 def test_a_sweep_has_the_single_run_among_its_rows_and_gets_a_report(result, command, tmp_path):
     shown = STUDIES[result.study].presentation
     key = shown.levers[1]

@@ -122,7 +122,7 @@ def test_a_folder_can_be_reused_but_another_scenario_in_it_is_safe(command, tmp_
 
 
 def test_a_sweep_passes_warnings_on(command):
-    assert "3.0C" in command("sweep case/scenario.toml --vary charger.kw=50,150 --out out")[1]
+    assert "3.0C" in command("sweep case/scenario.toml --vary charger.kw=50,150 --workers 1 --out out")[1]
     assert pd.read_csv("out/sweep.csv")["warnings"].notna().tolist() == [False, True]
 
 

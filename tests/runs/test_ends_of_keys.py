@@ -1,5 +1,9 @@
 """Every key at both ends of its range gives a result that can be shown, or one of our own refusals."""
 
+import re
+
+import pytest
+
 import chargeplan
 from chargeplan.domain.settings import choices_of, limits_of
 from chargeplan.runs.registry import STUDIES

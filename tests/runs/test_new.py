@@ -13,6 +13,7 @@ from chargeplan.runs.scenario_file import changed, input_files
 
 
 @pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.long
 def test_it_gives_the_figures_of_the_sample_from_its_own_files(command, tmp_path, study):
     assert command(f"new {study}") == (0, "")
     moved = (tmp_path / study).rename(tmp_path / "moved")

@@ -123,7 +123,7 @@ def test_an_unreachable_customer_is_named_with_the_reason(tmp_path, change, reas
 
 
 def test_settings_that_cannot_work_are_refused(tmp_path):
-    with pytest.raises(InputError, match="2 numbers for 1 usable sites"):
+    with pytest.raises(InputError, match="2 numbers for 1 usable site"):
         play(ONE_STOP, tmp_path, {"provider.ports": [1, 1]})
     with pytest.raises(InputError, match="truck_routes"):
         chargeplan.run(changed(smallest_game(), {"inputs.customers": "synthetic:21"}))
