@@ -5,6 +5,7 @@ column's step is scaled to its current value, so that busy and quiet arcs conver
 the circulation, and millions of arcs take milliseconds an iteration.
 """
 
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ class FirstOrder:
         totals = _sums(self._arcs, self.flow, self._grouped // self.flow.shape[1], len(self.potential))[0]
         return np.append(totals, self.others)
 
-    def iterate(self, count: int, price: float) -> None:
+    def iterate(self, count: int, price: float, deadline: float = np.inf) -> None:
         """`price` is the cost that weighs as much as a unit of flow: a higher one favours balance over cost."""
         programme, arcs, steps = self._programme, self._arcs, self.flow.shape[1]
         matrix, grouped = programme.matrix, self._grouped
@@ -54,7 +55,7 @@ class FirstOrder:
         start = self.flow.copy(), self.others, self.potential, self.duals
         flow, others, potential, duals = self.flow, *start[1:]
         for k in range(count):
-            keep, is_last = (k + 1) / (k + 2), k == count - 1
+            keep, is_last = (k + 1) / (k + 2), k == count - 1 or time.perf_counter() > deadline
             reduced = programme.cost - self._transposed @ duals
             prices = reduced[:grouped].astype(np.float32).reshape(-1, steps)
             wrapped = np.tile(potential.astype(np.float32), 2)
@@ -67,6 +68,8 @@ class FirstOrder:
             others = keep * reflected + (1 - keep) * start[1]
             potential = keep * (2 * new_potential - potential) + (1 - keep) * start[2]
             duals = keep * (2 * new_duals - duals) + (1 - keep) * start[3]
+            if is_last:
+                break
         self.others, self.potential, self.duals = new_others, new_potential, new_duals
 
     def _step_sizes(self, price: float) -> tuple[Singles, Floats, Floats, Floats]:

@@ -21,6 +21,7 @@ Refinement = Callable[[Relaxation, float, Progress], Relaxation]
 _MOST_COLUMNS, _MOST_EXACT_COLUMNS, _MOST_EXACT_OPERATIONS = 8e6, 300e3, 4e9
 # A low price of a vehicle's step moves the flows, and a high one restores their balance.
 _PRICES, _ITERATIONS = (0.4, 0.4, 0.4, 0.4, 1, 3, 9, 27, 27), 200
+_MOST_THROTTLED_SHARE = 2 / 3
 
 
 def refinements(problem: Problem) -> list[Refinement]:
@@ -39,7 +40,7 @@ def solve_layered(pooled: Relaxation, deadline: float, report: Progress) -> Rela
 def approach_layered(pooled: Relaxation, deadline: float, report: Progress) -> Relaxation:
     """By a first-order method that starts from the pooled optimum. The bound stays the pooled one."""
     problem, model = pooled.problem, build_model(pooled.problem, "totals")
-    programme, (move, level) = model.linear.programme(), arcs_of(model.arcs, every_level=True)
+    programme, (move, level) = model.linear.programme(), _useful_arcs(pooled, model.arcs)
     arcs, levels = model.arcs[move], problem.top.max() + 1
 
     def node(zone: Ints, at: Ints) -> Ints:
@@ -56,7 +57,7 @@ def approach_layered(pooled: Relaxation, deadline: float, report: Progress) -> R
     step_cost = max(abs(pooled.optimum.objective), 1.0) / max(pooled.operation.vehicles.sum(), 1) / problem.steps
     for number, price in enumerate(_PRICES):
         report(number / len(_PRICES))
-        method.iterate(_ITERATIONS, price * step_cost)
+        method.iterate(_ITERATIONS, price * step_cost, deadline)
         if time.perf_counter() > deadline:
             break
     values = method.values()
@@ -64,15 +65,29 @@ def approach_layered(pooled: Relaxation, deadline: float, report: Progress) -> R
     return replace(Relaxation.of(problem, model, optimum), arcs=arcs, level=level, flow=method.flow.astype(float))
 
 
+def _useful_arcs(pooled: Relaxation, moves: Moves) -> tuple[Ints, Ints]:
+    """Each one's move and level.
+
+    With fine levels, most arcs use less than a plug's full power, which a fraction of a full step does as well.
+    Of those, only the ones that fill or empty a battery are then kept.
+    """
+    move, level = arcs_of(moves, every_level=True)
+    is_throttled = ~_keys(moves).isin(_keys(pooled.arcs))[move]
+    if is_throttled.mean() <= _MOST_THROTTLED_SHARE:
+        return move, level
+    is_useful = ~is_throttled | (level == np.where(moves.change > 0, moves.highest, moves.lowest)[move])
+    return move[is_useful], level[is_useful]
+
+
+def _keys(moves: Moves) -> pd.MultiIndex:
+    return pd.MultiIndex.from_arrays([moves.vehicle, moves.origin, moves.route, moves.change])
+
+
 def _spread_over_levels(pooled: Relaxation, moves: Moves, move: Ints, level: Ints) -> Floats:
     """Each move keeps its flow, and about its mean level."""
-
-    def keys(of: Moves) -> pd.MultiIndex:
-        return pd.MultiIndex.from_arrays([of.vehicle, of.origin, of.route, of.change])
-
     # Two plug types can give the same gain; the first of them then takes both flows.
-    is_first = ~keys(moves).duplicated()
-    same = np.flatnonzero(is_first)[keys(moves)[is_first].get_indexer(keys(pooled.arcs))]
+    is_first = ~_keys(moves).duplicated()
+    same = np.flatnonzero(is_first)[_keys(moves)[is_first].get_indexer(_keys(pooled.arcs))]
     total, raised = np.zeros((2, len(moves), pooled.problem.steps))
     np.add.at(total, same, pooled.flow)
     np.add.at(raised, same, pooled.flow * (pooled.level > pooled.arcs.lowest)[:, None])
