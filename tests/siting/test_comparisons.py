@@ -9,10 +9,13 @@ import chargeplan
 from chargeplan.charts.display import Display
 from chargeplan.domain.workspace import Workspace
 from chargeplan.runs.scenario_file import changed
-from chargeplan.studies.siting import headline, study
+from chargeplan.solvers import first_order
+from chargeplan.studies.siting import fast, headline, study
 from chargeplan.studies.siting.equipment import PAPER_VEHICLES, VehicleType
 from chargeplan.studies.siting.inputs import read_inputs
 from chargeplan.studies.siting.preview import estimate
+from chargeplan.studies.siting.refinement import approach_layered
+from chargeplan.studies.siting.relaxation import relax
 from chargeplan.studies.siting.setting_up import set_up
 from tests.siting.cities import commuters, random_case, scenario, site
 from tests.siting.replay import replayed_cost
@@ -80,7 +83,33 @@ def test_the_sample_beats_its_baseline_and_the_first_estimate_is_near():
     assert result.objective < result.metrics["baseline_cost_per_day"]
     assert replayed_cost(result) == pytest.approx(result.objective)
     assert "serve all 8,000 trips" in headline.sentence(result, Display())
-    assert chargeplan.run(sample).metrics == result.metrics
+
+
+def test_a_run_repeats_and_only_a_finer_gap_gives_the_baseline_further_flows(monkeypatch):
+    coarse = {"siting.max_zones": 2, "siting.demand_scale": 0.25, "time.step_min": 30, "vehicles.0.battery_kwh": 20}
+    sample = chargeplan.load_scenario(ROOT / "data/scenarios/siting.toml", coarse | {"siting.level_kwh": 0.1})
+    tried = []
+
+    def refine(pooled, deadline, report):
+        tried.append("plan" if pooled.problem.sites.max_new_plugs.any() else "baseline")
+        return pooled
+
+    monkeypatch.setattr(fast, "refinements", lambda problem: [refine])
+    monkeypatch.setattr(fast, "_QUICK_COLUMNS", 0)
+    metrics = chargeplan.run(sample).metrics
+    assert metrics["baseline_gap"] > sample.solver.gap and "baseline" not in tried
+    assert chargeplan.run(sample).metrics == metrics
+    chargeplan.run(changed(sample, {"solver.gap": 0.009}))
+    assert "baseline" in tried
+
+
+def test_finer_flows_end_with_the_iteration_in_which_the_time_runs_out(tmp_path, monkeypatch):
+    case = scenario(commuters(tmp_path))
+    pooled = relax(set_up(case, read_inputs(case, Workspace())).problem, "pooled", float("inf"))
+    step_flows, are_last = first_order._step_flows, []
+    monkeypatch.setattr(first_order, "_step_flows", lambda *given: are_last.append(given[-1]) or step_flows(*given))
+    flows = approach_layered(pooled, -float("inf"), lambda share: None)
+    assert are_last == [True] and flows.flow.min() >= 0
 
 
 def test_a_large_fleet_has_the_bound_as_its_baseline_and_the_least_saving(tmp_path, monkeypatch):

@@ -24,10 +24,14 @@ _MARGINS = (0.02, 0.06, 0.15)
 
 
 class FastSearch:
-    """`bounding` is the relaxation with the highest bound so far, and `best` the cheapest plan that holds."""
+    """`bounding` is the relaxation with the highest bound so far, and `best` the cheapest plan that holds.
 
-    def __init__(self, pooled: Relaxation, deadline: float, report: Report) -> None:
+    A `brief` search makes do with the first flows that give a plan, unless others come at once.
+    """
+
+    def __init__(self, pooled: Relaxation, deadline: float, report: Report, brief: bool = False) -> None:
         self._problem, self._deadline, self._report = pooled.problem, deadline, report
+        self._is_brief = brief and layered_columns(pooled.problem) > _QUICK_COLUMNS
         self._random = np.random.default_rng(pooled.problem.scenario.seed)
         self.bounding = pooled
         self.best: WholePlan | None = None
@@ -42,7 +46,7 @@ class FastSearch:
     def _try_within_limits(self) -> None:
         problem = self._problem
         for margin in _MARGINS if _has_limits(problem) else ():
-            if self._is_within(1) or self._is_late() or (self.best and problem.is_large):
+            if self._is_over() or (self.best and problem.is_large):
                 return
             try:
                 tighter = relax(_tightened(problem, margin), "pooled", self._deadline)
@@ -55,7 +59,7 @@ class FastSearch:
     def _try_each_plug_type(self) -> None:
         """A fraction of a fast plug is cheap, so the flows of a few vehicles can favour the wrong type."""
         for plug in np.flatnonzero(self._problem.gain.any(axis=0)) if len(self._problem.scenario.chargers) > 1 else ():
-            if self._is_within(1) or self._is_late():
+            if self._is_over():
                 return
             favoured = _favouring(self._problem, int(plug))
             with suppress(NoOptimumError):
@@ -70,7 +74,7 @@ class FastSearch:
         if not finer or layered_columns(problem) > 0.6 * pooled.operation.vehicles.sum() * problem.steps:
             planners.append(self._try_out(pooled))
         for refine in finer:
-            if self._is_within(1) or self._is_late() or self._is_down_to_rounding():
+            if self._is_over() or self._is_down_to_rounding():
                 break
             try:
                 flows = refine(pooled, self._deadline, lambda share: self._say(0.4 + 0.2 * share, "Refining the flows"))
@@ -78,7 +82,7 @@ class FastSearch:
                 continue
             if pooled.problem is problem and flows.optimum.bound > self.bounding.optimum.bound:
                 self.bounding = flows
-            if not self._is_within(_NEAR_ENOUGH):
+            if not (self._is_within(_NEAR_ENOUGH) or (self.best and self._is_late())):
                 planners.append(self._try_out(flows))
         return min(reversed(planners or [self._try_out(pooled)]), key=lambda planner: planner.least_cost)
 
@@ -131,6 +135,10 @@ class FastSearch:
         """A gap of less than half a vehicle is not worth seconds of finer flows."""
         is_slight = self._cost - self.bounding.optimum.bound < self._problem.by_vehicle("daily_cost").min() / 2
         return bool(is_slight) and layered_columns(self._problem) > _QUICK_COLUMNS
+
+    def _is_over(self) -> bool:
+        """Whether no further flows are to be tried."""
+        return self._is_within(1) or self._is_late() or (self._is_brief and self.best is not None)
 
     def _is_late(self) -> bool:
         return time.perf_counter() > self._deadline

@@ -45,12 +45,14 @@ class Answer:
         return relative_gap(self.operation.cost, self.bound)
 
 
-def solve(problem: Problem, deadline: float, report: Report) -> Answer:
-    """Raises `InfeasibleError`."""
+def solve(problem: Problem, deadline: float, report: Report, brief: bool = False) -> Answer:
+    """`brief` is as for `FastSearch`. Raises `InfeasibleError`."""
     refuse_if_too_large(problem)
     refuse_impossible_trips(problem)
     try:
-        return (_layered if problem.scenario.siting.method == "layered" else _fast)(problem, deadline, report)
+        if problem.scenario.siting.method == "layered":
+            return _layered(problem, deadline, report)
+        return _fast(problem, deadline, report, brief)
     except NoOptimumError as error:
         if error.cause == "time" or time.perf_counter() > deadline:
             raise _out_of_time(problem) from None
@@ -74,8 +76,8 @@ def _layered(problem: Problem, deadline: float, report: Report) -> Answer:
     return Answer(with_storage_one_way(layered.operation), None, layered)
 
 
-def _fast(problem: Problem, deadline: float, report: Report) -> Answer:
-    search = FastSearch(_pooled(problem, deadline, report), deadline, report)
+def _fast(problem: Problem, deadline: float, report: Report, brief: bool) -> Answer:
+    search = FastSearch(_pooled(problem, deadline, report), deadline, report, brief)
     search.run()
     if search.best:
         return Answer(search.best.operation, search.best.duties, search.bounding)

@@ -12,6 +12,7 @@ from chargeplan.domain.errors import InfeasibleError, InputError
 from chargeplan.domain.plan import Plan
 from chargeplan.domain.rates import Rates
 from chargeplan.domain.result import Result
+from chargeplan.domain.scenario import Solver
 from chargeplan.domain.workspace import Workspace
 from chargeplan.solvers.linear import NoOptimumError
 from chargeplan.solvers.threads import one_blas_thread
@@ -34,7 +35,7 @@ from chargeplan.studies.siting.tables import plan_tables, stations_table
 
 _PRESET_FIGURES = ("vehicles", "plugs", "installed_kw", "peak_kw", "empty_km_per_day", "unserved_trips", "cost_per_day")
 # With no more routes times steps than this, the plan itself comes about as soon as an estimate would.
-_INSTANT_SIZE = 5000
+_INSTANT_SIZE = 10_000
 _MOST_BASELINE_VEHICLES = 10_000
 
 
@@ -47,11 +48,11 @@ class _Run:
     deadline: float
     warnings: list[str] = field(default_factory=list)
 
-    def checked(self, problem: Problem, shares: tuple[float, float], lead: str) -> Answer:
+    def checked(self, problem: Problem, shares: tuple[float, float], lead: str, brief: bool = False) -> Answer:
         def report(share: float, message: str) -> None:
             self.workspace.report(shares[0] + share * (shares[1] - shares[0]), lead + message)
 
-        answer = solve(problem, self.deadline, report)
+        answer = solve(problem, self.deadline, report, brief)
         report(1.0, "Checking the plan")
         check(answer, self.inputs.city.routes)
         return answer
@@ -101,10 +102,14 @@ def _preview(problem: Problem, deadline: float) -> str:
 
 def _baseline(run: _Run, plan: Operation, existing: Existing, lead: str) -> Answer | None:
     """A plan where one is found; for a large fleet or failing that, its lower bound, which understates the saving."""
+    if time.perf_counter() > run.deadline:
+        run.warnings.append(caveats.about_missing_baseline("", is_late=True))
+        return None
     problem, lead, reason = with_todays_layout(plan, existing.plugs), f"{lead}Now the baseline. ", ""
     try:
         if problem.scenario.siting.method == "layered" or plan.vehicles.sum() <= _MOST_BASELINE_VEHICLES:
-            return run.checked(problem, (0.55, 0.95), lead)
+            # Finer flows would only narrow the range of the saving, at ten times the wait for the plan itself.
+            return run.checked(problem, (0.55, 0.95), lead, brief=problem.scenario.solver.gap >= Solver().gap)
     except InfeasibleError as error:
         reason = str(error)
     try:
