@@ -7,6 +7,8 @@ import pytest
 from pytest import approx
 
 import chargeplan
+from chargeplan.domain.workspace import Workspace
+from chargeplan.runs.running import run_in
 from chargeplan.runs.scenario_file import changed
 from chargeplan.studies.corridor.tables import wait_chance
 from tests.corridor.networks import both_ways, chargers_of, plan, scenario_of
@@ -129,6 +131,14 @@ def test_the_budget_curve_follows_the_best_mix_for_each_amount(tmp_path):
         best = max(min(pairs / 5, (row.budget / 365 + 1e-6 - 40 * pairs) // 30 / 40) for pairs in range(6))
         assert best - 0.01 <= row.served_share <= best + 1e-9 <= row.served_share_bound + 1e-6
     assert len(curve) == 7
+
+
+def test_the_curve_is_kept_while_more_is_asked_about_the_same_plan(tmp_path, monkeypatch):
+    workspace, scenario = Workspace(), scenario_of(tmp_path, ROAD, SHUTTLE, {"budget.curve": True, "solver.gap": 0.05})
+    curve = run_in(workspace, scenario).tables["budgets"]
+    assert not run_in(workspace, changed(scenario, {"charger.kw": 20})).tables["budgets"].equals(curve)
+    monkeypatch.delattr("chargeplan.studies.corridor.comparisons.budgets")
+    assert run_in(workspace, changed(scenario, {"corridor.outages": True})).tables["budgets"].equals(curve)
 
 
 def test_a_lost_station_costs_its_own_trips_and_those_that_no_other_can_take(tmp_path):

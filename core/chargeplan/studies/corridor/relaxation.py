@@ -58,6 +58,7 @@ class Relaxation:
         self._basis: tuple[bytes, bool] | None = None
         load = self.plain.load(trips)
         self._watched = _peaks(load, (load > 0.8 * load.max(axis=1, keepdims=True)))
+        self._had_price = self._watched.copy()
 
     @property
     def tie_weight(self) -> float:
@@ -68,15 +69,19 @@ class Relaxation:
     def is_out_of_time(self) -> bool:
         return time.perf_counter() > self.deadline
 
+    def forget_slack_ticks(self) -> None:
+        """Before other terms. Most watched ticks hold nothing back, and all of them slow each round."""
+        self._watched &= self._had_price
+
     def solve(
         self,
         terms: Terms,
         share: float,
         consider: Callable[[Operation], None] = lambda operation: None,
-        enough: float = np.inf,
+        is_enough: Callable[[float], bool] = lambda bound: False,
         rounds: int = _MOST_ROUNDS,
     ) -> Relaxed:
-        """To within `share` of what choices can change, until the bound reaches `enough`, or for so many rounds."""
+        """To within `share` of what choices can change, until the bound `is_enough`, or for so many rounds."""
         self._prepare(self.problem.is_open(terms.limits), terms.goal.may_drop)
         bound, relaxed = -np.inf, None
         for number in range(_MOST_ROUNDS):
@@ -94,7 +99,7 @@ class Relaxation:
             relaxed = Relaxed(operation_of(self._routes, master.flow), master, bound)
             consider(relaxed.operation)
             self.on_round(relaxed)
-            self._flow, load = master.flow, relaxed.operation.load
+            self._flow, load, self._had_price = master.flow, relaxed.operation.load, master.duals.charger > 0
             crowded = _peaks(load, (load > master.peak[:, None] + ROUNDING / 20) & ~self._watched)
             self._watched |= crowded
             # A crowd that is turned away from one hour would otherwise try each of the others in turn.
@@ -106,7 +111,7 @@ class Relaxation:
             is_near = self._is_near(
                 relaxed, terms, share * np.clip(number / 2 - 2, 1, 4) if number + 1 < rounds else np.inf
             )
-            if is_near or bound >= enough or not (len(new) or crowded.any()):
+            if is_near or is_enough(bound) or not (len(new) or crowded.any()):
                 break
         assert relaxed is not None
         return relaxed

@@ -1,8 +1,9 @@
 """What the plans of one run share: its inputs, its deadline, and the check that each must pass."""
 
 import time
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from chargeplan.studies.corridor.scenario import STRATEGY_NAMES, Strategy
 from chargeplan.studies.corridor.solving import Answer, solve
 from chargeplan.studies.corridor.tables import plan_tables
 
+Value = TypeVar("Value")
 # These keys ask for more about the same plans, as the page's buttons do.
 _EXTRAS = {"corridor": {"strategy", "compare", "outages"}, "budget": {"curve"}}
 
@@ -33,12 +35,24 @@ class Run:
             so_far = f"{plan.counts[-1]:,.0f} vehicles and {plan.counts[:-1].sum():,.0f} new chargers"
             self.workspace.report(share_done, f"{STRATEGY_NAMES[strategy]}: trying {so_far}")
 
+        return self._kept(strategy, deadline, lambda: solve(replace(self.problem, strategy=strategy), deadline, report))
+
+    def table(self, name: str, compute: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+        """A slow table about the plan, which asking for another need not repeat."""
+        settings, warned = self.problem.scenario.corridor, len(self.warnings)
+        key = name, settings.strategy, settings.compare
+        return self._kept(key, self.deadline, compute, lambda: len(self.warnings) == warned).copy()
+
+    def _kept(
+        self, name: Hashable, deadline: float, compute: Callable[[], Value], is_whole: Callable[[], bool] = lambda: True
+    ) -> Value:
+        """What the time cut short is not kept."""
         key = "corridor", self.problem.scenario.model_dump_json(exclude=_EXTRAS), self.inputs.version
-        known: dict[Strategy, Answer] = self.workspace.remember(key, dict)
-        answer = known.get(strategy) or solve(replace(self.problem, strategy=strategy), deadline, report)
-        if time.perf_counter() < deadline:
-            known[strategy] = answer
-        return answer
+        known: dict[Hashable, Value] = self.workspace.remember(key, dict)
+        value = known[name] if name in known else compute()
+        if time.perf_counter() < deadline and is_whole():
+            known[name] = value
+        return value
 
     def checked(self, plan: Operation, **changes: dict[str, Any]) -> dict[str, pd.DataFrame]:
         """`changes` are the keys, by table, under which the plan was made."""

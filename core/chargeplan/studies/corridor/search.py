@@ -7,6 +7,7 @@ from chargeplan.studies.corridor.master import Terms
 from chargeplan.studies.corridor.operation import ROUNDING, Operation
 from chargeplan.studies.corridor.problem import Goal, Limits
 from chargeplan.studies.corridor.relaxation import Relaxation, Relaxed
+from chargeplan.studies.corridor.thinning import thinned
 
 # A search ends after an amount of work, not of time, so that a run repeats: about this share of the time limit.
 _WORK_SHARE = 1 / 60
@@ -31,7 +32,7 @@ class Search:
     def relax(self, limits: Limits, enough: float = np.inf) -> Relaxed:
         """With a true bound: a site's price is spread over the most chargers that it may have."""
         terms = Terms(self.goal, limits, self._penalty, (limits.lower == 0) / np.maximum(limits.upper, 1))
-        return self.relaxation.solve(terms, self._gap / 2, self.consider, enough)
+        return self.relaxation.solve(terms, self._gap / 2, self.consider, lambda bound: self._ends(bound, enough))
 
     def steer(
         self, limits: Limits, rounds: int, share_of_first: Floats | float = 0, markup: Floats | float = 1
@@ -45,7 +46,7 @@ class Search:
             # Where the limit is firm, a spare would be bought at the penalty's price.
             spare *= (limits.upper > limits.lower + 1)[:-1]
         terms = Terms(goal, limits, self._penalty, share_of_first, markup, spare)
-        return self.relaxation.solve(terms, self._gap / 2, self.consider, rounds=rounds)
+        return self.relaxation.solve(terms, self._gap / 2, self.consider, lambda _: self._ends(self.bound), rounds)
 
     def consider(self, operation: Operation) -> None:
         is_better = self.best is None or operation.score(self.goal) < self.best.score(self.goal)
@@ -68,9 +69,26 @@ class Search:
     def is_done(self) -> bool:
         return self.bound >= self.good_enough()
 
+    def _ends(self, bound: float, enough: float = np.inf) -> bool:
+        """Whether a relaxation may stop before it has converged."""
+        return bound >= enough
+
     def has_good_stations(self) -> bool:
         """Within the gap of their own cost. That is a small part of the whole, whose gap would excuse poor ones."""
         if self.best is None or self.goal.least != "cost":
             return self.is_done()
         stations_cost = self.problem.costs.of(np.append(self.best.counts[:-1], 0))
         return self.best.cost - self.bound <= self._gap * stations_cost + 1e-10 * self.best.cost
+
+
+class RoughSearch(Search):
+    """For the most trips within a budget. Every round gives a plan, and the first within the gap ends the search.
+
+    Flows would otherwise count only once no station overflows, and most rounds go to the last small overflows.
+    """
+
+    def consider(self, operation: Operation) -> None:
+        super().consider(thinned(operation, self.goal.budget))
+
+    def _ends(self, bound: float, enough: float = np.inf) -> bool:
+        return bound >= min(enough, self.good_enough())

@@ -17,7 +17,7 @@ from chargeplan.studies.corridor.problem import Goal, Limits, Problem
 from chargeplan.studies.corridor.relaxation import Relaxation
 from chargeplan.studies.corridor.rounding import use_exactly
 from chargeplan.studies.corridor.routes import unserved
-from chargeplan.studies.corridor.search import Search
+from chargeplan.studies.corridor.search import RoughSearch, Search
 
 _PENALTY = 1000
 _SHORT_OF_PROOF = 1e-6
@@ -62,10 +62,13 @@ def solve(problem: Problem, deadline: float, report: Callable[[Operation], None]
         raise InfeasibleError(shortfall.none_found(error.cause == "time")) from None
 
 
-def most_served(relaxation: Relaxation, budget: float, effort: float = 1.0) -> tuple[Operation, float]:
+def most_served(
+    relaxation: Relaxation, budget: float, effort: float = 1.0, rough: bool = False
+) -> tuple[Operation, float]:
     """With the fewest trips that any plan within the budget leaves unserved."""
     problem = relaxation.problem
-    search = Search(relaxation, Goal("unserved", budget=budget), problem.widest_limits(), 1.0, effort)
+    goal = Goal("unserved", budget=budget)
+    search = (RoughSearch if rough else Search)(relaxation, goal, problem.widest_limits(), 1.0, effort)
     search.consider(Operation(unserved(problem), problem.demand.trips))
     make_whole(search, search.relax(search.limits))
     assert search.best is not None

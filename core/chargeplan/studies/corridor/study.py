@@ -32,9 +32,9 @@ def plan_corridors(scenario: CorridorScenario, inputs: CorridorInputs, workspace
     metrics["served_share_bound"] = most_share(answer.least_unserved, metrics)
     tables["costs"] = pd.DataFrame({"item": list(costs), "cost_per_year": list(costs.values())})
     if scenario.budget.curve:
-        compared["budgets"] = comparisons.budgets(run, answer)
+        compared["budgets"] = run.table("budgets", lambda: comparisons.budgets(run, answer))
     if scenario.corridor.outages:
-        compared["outages"] = comparisons.outages(run, plan)
+        compared["outages"] = run.table("outages", lambda: comparisons.outages(run, plan))
     stations = tables["stations"][NAMED_STATION_COLUMNS]
     handed_on = Plan(int(metrics["vehicles"]), scenario.vehicle, scenario.charger, stations)
     return Result(

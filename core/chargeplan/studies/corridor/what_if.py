@@ -30,7 +30,8 @@ def smaller_budgets(
     relaxation, best = Relaxation(problem, deadline), None
     for share in BUDGET_SHARES:
         _report_rounds(relaxation, report, share, f"Serving the most with {share:.0%} of the budget")
-        operation, least_unserved = most_served(relaxation, share * full_price, 1 / len(BUDGET_SHARES))
+        relaxation.forget_slack_ticks()
+        operation, least_unserved = most_served(relaxation, share * full_price, 1 / len(BUDGET_SHARES), rough=True)
         if relaxation.is_out_of_time:
             raise NoOptimumError("time")
         best = operation if best is None or operation.unserved < best.unserved else best
