@@ -7,8 +7,10 @@ import pytest
 
 import chargeplan
 from chargeplan import InfeasibleError, InputError
+from chargeplan.domain.workspace import Workspace
 from chargeplan.runs.handoff import as_simulation, why_untestable
-from tests.simulation.cases import PLAIN, files, simulate
+from chargeplan.runs.running import run_in
+from tests.simulation.cases import PLAIN, files, scenario, simulate
 from tests.siting.cities import commuters, site
 from tests.support import PETROL, file_with, scenario_for, written
 
@@ -27,6 +29,17 @@ def test_planned_stations_cover_the_busiest_hour_and_spread_with_the_penalty():
     assert (
         simulate(CITY, {"charger.kw": 50, "planning.penalty_per_km": 0}).metrics["chargers"] < far.metrics["chargers"]
     )
+
+
+def test_runs_kept_from_planning_or_an_earlier_result_never_change_an_answer():
+    workspace, keys = Workspace(), dict(CITY)
+    planned = run_in(workspace, scenario(keys))
+    # Scaled to their own number, the stations are the same, but their runs are played anew.
+    anew = run_in(workspace, scenario(keys, {"fleet.chargers": planned.metrics["chargers"]}))
+    assert anew.metrics == planned.metrics
+    for change in ({"stress.demand_scale": 1.5}, {"time.step_min": 60}, {"stress.demand_scale": 1}, {"seed": 1}):
+        keys |= change
+        assert run_in(workspace, scenario(keys)).metrics == simulate(keys).metrics, change
 
 
 def test_demand_is_gathered_in_the_zone_that_the_vehicle_sets_out_from(tmp_path):

@@ -19,6 +19,8 @@ from chargeplan.studies.simulation.world import CHARGING, QUEUED, TO_STATION, UN
 
 # The mean difference between two Poisson counts, over the root of their sum.
 _CHANCE = (2 / np.pi) ** 0.5
+Trial = Callable[[Setup, Callable[[int], None]], list[Floats]]
+"""Plays a setup, reporting the runs done, and gives the `charging_demand` of each."""
 
 
 @dataclass(frozen=True)
@@ -37,14 +39,16 @@ def with_chargers_everywhere(setup: Setup) -> Setup:
     return replace(setup, stations=_stations(setup, (allowed > 0) * UNLIMITED))
 
 
-def plan_stations(setup: Setup, deadline: float, report: Callable[[str], None]) -> Planned:
+def plan_stations(setup: Setup, deadline: float, report: Callable[[str], None], trial: Trial) -> Planned:
     """Each round plans for the mean of all demand seen so far, which keeps the loop from swinging."""
     settings, rounds, seen = setup.scenario.planning, list[dict[str, float]](), list[Floats]()
 
-    def demand_with(trial: Setup, message: str) -> Floats:
-        return np.mean(each_run(trial, _charging_demand, lambda _: report(message)), axis=0)
+    def demand_with(stations: pd.DataFrame) -> Floats:
+        message = f"Trying {stations['chargers'].sum():,} chargers"
+        return np.mean(trial(replace(setup, stations=stations), lambda _: report(message)), axis=0)
 
-    seen.append(demand_with(with_chargers_everywhere(setup), "Simulating with unlimited chargers"))
+    unlimited, message = with_chargers_everywhere(setup), "Simulating with unlimited chargers"
+    seen.append(np.mean(each_run(unlimited, charging_demand, lambda _: report(message)), axis=0))
     for number in range(1, settings.max_rounds + 1):
         report(f"Siting stations, round {number}")
         planned_for = np.mean(seen, axis=0)
@@ -55,7 +59,7 @@ def plan_stations(setup: Setup, deadline: float, report: Callable[[str], None]) 
                 break
             raise InfeasibleError("The time ran out before stations were sited. Raise solver.time_limit_s.") from None
         stations, demand = _stations(setup, layout.chargers), planned_for[0]
-        seen.append(demand_with(replace(setup, stations=stations), f"Trying {layout.chargers.sum():,} chargers"))
+        seen.append(demand_with(stations))
         moved = _moved(planned_for, seen[-1], setup.scenario.simulation.runs)
         figures = {"stations": len(stations), "chargers": int(layout.chargers.sum()), "objective": layout.cost}
         rounds.append({"round": number, **figures, "gap": layout.gap, "demand_moved": moved})
@@ -64,7 +68,7 @@ def plan_stations(setup: Setup, deadline: float, report: Callable[[str], None]) 
     return Planned(stations, demand, pd.DataFrame(rounds), moved <= settings.tolerance)
 
 
-def _charging_demand(run: Run) -> Floats:
+def charging_demand(run: Run) -> Floats:
     """By the hexagon that a vehicle set out from, and the hour, had it not queued: vehicles charging, and sessions."""
     legs, days, zones = run.world.legs, run.setup.inputs.demand.days, len(run.world.zones)
     legs = legs[np.argsort(legs["vehicle"], kind="stable")]

@@ -8,21 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chargeplan.domain.billing import bill_for_days
-from chargeplan.domain.clock import DAYS_PER_YEAR, to_times
+from chargeplan.domain.clock import DAYS_PER_YEAR
 from chargeplan.domain.plan import Plan
 from chargeplan.domain.result import Result
 from chargeplan.domain.workspace import Workspace
 from chargeplan.studies.simulation import caveats
-from chargeplan.studies.simulation.accounts import WITH_MARGINS, Account, account_of, means_and_margins, meter_kw
+from chargeplan.studies.simulation.accounts import WITH_MARGINS, means_and_margins
 from chargeplan.studies.simulation.fleet_search import first_guess, smallest_fleet
 from chargeplan.studies.simulation.inputs import SimulationInputs
 from chargeplan.studies.simulation.planning import Planned, plan_stations, with_chargers_everywhere
-from chargeplan.studies.simulation.runs import Run, each_run
 from chargeplan.studies.simulation.scenario import SimulationScenario, Stress
 from chargeplan.studies.simulation.setup import Setup
 from chargeplan.studies.simulation.stations import given_stations, scaled_to, without_station
-from chargeplan.studies.simulation.tables import event_tables, mean_tables
+from chargeplan.studies.simulation.tables import mean_tables
+from chargeplan.studies.simulation.trials import Trials
 from chargeplan.studies.simulation.world import UNLIMITED
 
 # What the siting of stations does not depend on.
@@ -47,29 +46,24 @@ class _Design:
 
 
 def simulate_fleet(scenario: SimulationScenario, inputs: SimulationInputs, workspace: Workspace) -> Result:
-    design = _design(scenario, inputs, workspace)
+    trials = Trials(scenario, inputs, workspace)
+    design = _design(scenario, inputs, workspace, trials)
     ordinary, is_stressed = design.setup, scenario.stress != Stress()
     stations, about_outage = without_station(ordinary.stations, scenario.stress.station_out)
     tested = replace(ordinary, stations=stations, stress=scenario.stress)
     unlimited = replace(ordinary, stations=ordinary.stations.assign(chargers=UNLIMITED))
     built = ordinary.stations
-    chargers_per_day = float(built["site_cost_per_day"].sum() + built["chargers"] @ built["charger_cost_per_day"])
-
-    def account(run: Run) -> Account:
-        return account_of(run, chargers_per_day)
-
-    def with_first_events(run: Run) -> tuple[Account, dict[str, pd.DataFrame]]:
-        return account(run), event_tables(run) | _bill(run) if run.number == 0 else {}
 
     def progress(begun: float, what: str) -> Callable[[int], None]:
         runs = scenario.simulation.runs
         return lambda done: workspace.report(begun + 0.2 * done / runs, f"Simulating {what}: {done} of {runs} runs")
 
-    played = each_run(tested, with_first_events, progress(0.6, "the fleet"), workspace.spread)
-    accounts, events, baseline = [own for own, _ in played], played[0][1], []
-    if scenario.simulation.baseline:
-        other = ordinary if is_stressed else unlimited
-        baseline = each_run(other, account, progress(0.8, "the baseline"), workspace.spread)
+    played, baseline = trials.played(tested, built, progress(0.6, "the fleet")), []
+    accounts, events = [run.account for run in played], {name: table.copy() for name, table in played[0].events.items()}
+    if scenario.simulation.baseline and is_stressed:
+        baseline = [run.account for run in trials.played(ordinary, built, progress(0.8, "the baseline"))]
+    elif scenario.simulation.baseline:
+        baseline = trials.accounts(unlimited, built, progress(0.8, "the baseline"))
     tables = mean_tables(tested, accounts, baseline) | events | _design_tables(design)
     before = pd.DataFrame([own.figures for own in baseline]).mean()
     metrics = (
@@ -99,7 +93,7 @@ def simulate_fleet(scenario: SimulationScenario, inputs: SimulationInputs, works
     )
 
 
-def _design(scenario: SimulationScenario, inputs: SimulationInputs, workspace: Workspace) -> _Design:
+def _design(scenario: SimulationScenario, inputs: SimulationInputs, workspace: Workspace, trials: Trials) -> _Design:
     deadline, fleet = time.perf_counter() + scenario.solver.time_limit_s, scenario.fleet
     setup = Setup(scenario, inputs, fleet.vehicles or 1, pd.DataFrame(), Stress())
     setup, planned, tried = replace(setup, vehicles=fleet.vehicles or first_guess(setup)), None, dict[int, float]()
@@ -109,7 +103,9 @@ def _design(scenario: SimulationScenario, inputs: SimulationInputs, workspace: W
         if fleet.vehicles is None:
             vehicles, _ = smallest_fleet(with_chargers_everywhere(setup), deadline, lambda t: workspace.report(0.1, t))
             sized = replace(setup, vehicles=vehicles)
-        return sized.vehicles, plan_stations(sized, deadline, lambda text: workspace.report(0.3, text))
+        return sized.vehicles, plan_stations(
+            sized, deadline, lambda text: workspace.report(0.3, text), trials.demand_with
+        )
 
     if inputs.stations is None:
         key = (
@@ -144,12 +140,6 @@ def _design_tables(design: _Design) -> dict[str, pd.DataFrame]:
             sorted(design.fleets_tried.items()), columns=["vehicles", "in_time_share"]
         )
     return tables
-
-
-def _bill(run: Run) -> dict[str, pd.DataFrame]:
-    rates, demand = run.setup.inputs.rates, run.setup.inputs.demand
-    dates = to_times(np.array([demand.midnight])).astype("datetime64[D]") + np.arange(demand.days)
-    return {"bill": bill_for_days(rates, meter_kw(run).swapaxes(0, 1), dates, np.ones(demand.days))} if rates else {}
 
 
 def _handed_on(setup: Setup) -> Plan:
