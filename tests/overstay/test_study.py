@@ -125,12 +125,17 @@ def test_remembered_steps_never_change_an_answer(tmp_path):
         "site.transformer_kw": 25,
         "overstay.shed_cost_per_kwh": 1,
         "demand.scale": 1.5,
+        "demand.growth_per_year": 0.5,
+        "interchange.cost_per_kwh": 0.2,
+        "operation.whole_steps": 1,
         "seed": 1,
         "charger.kw": 8,
         "tariff.price_per_kwh": 0.3,
     }.items():
         scenario = changed(scenario, {key: value})
-        assert run_in(workspace, scenario).metrics == pytest.approx(chargeplan.run(scenario).metrics), key
+        warm, cold = run_in(workspace, scenario), chargeplan.run(scenario)
+        assert warm.metrics == pytest.approx(cold.metrics), key
+        assert warm.tables["growth"].equals(cold.tables["growth"]), key
 
 
 def test_the_check_notices_a_broken_plan(tmp_path):

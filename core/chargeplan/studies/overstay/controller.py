@@ -1,6 +1,7 @@
 """The rolling horizon: it looks at the site, decides, carries out the first period, and looks again."""
 
 import time
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,6 +30,13 @@ class Controller:
     crowded: Flags
     """The steps of a day at which the plan allows for more cars than chargers."""
     deadline: float = np.inf
+
+    @property
+    def rules(self) -> Hashable:
+        """Equal for controllers that decide alike for the same cars and supply."""
+        scenario = self.scenario
+        settings = scenario.operation, scenario.time, scenario.solver.gap, scenario.overstay.shed_cost_per_kwh
+        return settings, self.swap_price, self.crowded.tobytes()
 
     def run_day(self, site: Site, day: int) -> list[Floats]:
         spans, peak_kw = [], self.supply.base_kw[day].max(initial=0)

@@ -1,7 +1,7 @@
 """The site at one level of demand, with what has been worked out for it so far."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,11 +9,24 @@ from chargeplan.domain.workspace import Workspace
 from chargeplan.studies.overstay.cars import Cars, cars_of
 from chargeplan.studies.overstay.inputs import OverstayInputs
 from chargeplan.studies.overstay.outcomes import served_share
-from chargeplan.studies.overstay.planning import Planner
-from chargeplan.studies.overstay.replay import Replayer
+from chargeplan.studies.overstay.planning import Planner, SolvedDays
+from chargeplan.studies.overstay.replay import Replay, Replayer
 from chargeplan.studies.overstay.scenario import OverstayScenario
 from chargeplan.studies.overstay.search import fewest_passing
 from chargeplan.studies.overstay.size import MOST_CARS
+
+_MOST_REPLAYS, _MOST_PLANNERS = 8, 2
+
+
+@dataclass(frozen=True)
+class _Known:
+    """What is kept from run to run for one scale of demand."""
+
+    cars: Cars
+    days: SolvedDays = field(default_factory=dict)
+    shares: dict[Hashable, float] = field(default_factory=dict)
+    planners: Workspace = field(default_factory=lambda: Workspace(most_remembered=_MOST_PLANNERS))
+    replays: Workspace = field(default_factory=lambda: Workspace(most_remembered=_MOST_REPLAYS))
 
 
 @dataclass(frozen=True)
@@ -23,7 +36,7 @@ class DemandLevel:
     planner: Planner
     replayer: Replayer
     enough_share: float
-    _shares: dict[tuple[int, bool], float]
+    _known: _Known
 
     @property
     def most_parked(self) -> int:
@@ -31,10 +44,15 @@ class DemandLevel:
 
     def first_come_share(self, chargers: int, swaps: bool = True) -> float:
         """Served on all unseen days."""
-        if (chargers, swaps) not in self._shares:
+        shares, key = self._known.shares, (chargers, self.replayer.delay_h if swaps else None, self.enough_share)
+        if key not in shares:
             replay, unseen = self.replayer.first_come(chargers, swaps), np.flatnonzero(self.planner.days.unseen)
-            self._shares[chargers, swaps] = served_share(replay, unseen, self.enough_share)
-        return self._shares[chargers, swaps]
+            shares[key] = served_share(replay, unseen, self.enough_share)
+        return shares[key]
+
+    def remembered(self, key: Hashable, replay: Callable[[], Replay]) -> Replay:
+        """`key` must cover all that the replay depends on, but for the cars, the site and the delay."""
+        return self._known.replays.remember((key, self.replayer.delay_h), replay)
 
     def fewest_first_come(self, target_share: float, guess: int, swaps: bool = True) -> int | None:
         return fewest_passing(
@@ -43,16 +61,13 @@ class DemandLevel:
 
 
 class DemandLevels:
-    """By years from now. Neither plans nor replays are worked out again for new prices."""
+    """By years from now. A run works out again only what its changes bear on."""
 
     def __init__(self, scenario: OverstayScenario, inputs: OverstayInputs, workspace: Workspace) -> None:
-        self.scenario, self.inputs, settings = scenario, inputs, scenario.overstay
-        self.version = inputs.version, scenario.seed, scenario.demand, scenario.interchange.delay_min
-        planning = settings.risk, settings.representative_days, settings.shed_cost_per_kwh
-        self._planned: dict[int, tuple[Cars, Planner]] = workspace.remember(("plans", self.version, planning), dict)
-        self._shares: dict[int, Any] = workspace.remember(
-            ("shares", self.version, scenario.operation.enough_share), dict
-        )
+        self.scenario, self.inputs = scenario, inputs
+        self._known: dict[float, _Known] = workspace.remember(("demand levels", inputs.version, scenario.seed), dict)
+        for scale in self._known.keys() - {self.scale_in(year) for year in range(scenario.demand.horizon_years + 1)}:
+            del self._known[scale]
 
     def scale_in(self, year: int) -> float:
         return self.scenario.demand.scale * (1 + self.scenario.demand.growth_per_year) ** year
@@ -61,11 +76,11 @@ class DemandLevels:
         return np.ceil(self.scale_in(year)) * len(self.inputs.visits.table) <= MOST_CARS
 
     def in_year(self, year: int) -> DemandLevel:
-        scenario, inputs = self.scenario, self.inputs
-        if year not in self._planned:
-            cars = cars_of(inputs.visits.table, inputs.days, self.scale_in(year), scenario.seed)
-            self._planned[year] = cars, Planner(cars, inputs, scenario)
-        cars, planner = self._planned[year]
-        replayer = Replayer(cars, inputs.days, inputs.supply.room_kw, scenario.interchange.delay_min / 60)
-        shares = self._shares.setdefault(year, {})
-        return DemandLevel(self.scale_in(year), cars, planner, replayer, scenario.operation.enough_share, shares)
+        scenario, inputs, scale = self.scenario, self.inputs, self.scale_in(year)
+        if scale not in self._known:
+            self._known[scale] = _Known(cars_of(inputs.visits.table, inputs.days, scale, scenario.seed))
+        known, settings, delay_min = self._known[scale], scenario.overstay, scenario.interchange.delay_min
+        planning = settings.risk, settings.representative_days, settings.shed_cost_per_kwh, delay_min
+        planner = known.planners.remember(planning, lambda: Planner(known.cars, inputs, scenario, known.days))
+        replayer = Replayer(known.cars, inputs.days, inputs.supply.room_kw, delay_min / 60)
+        return DemandLevel(scale, known.cars, planner, replayer, scenario.operation.enough_share, known)

@@ -63,7 +63,8 @@ def operate(
         if chargers not in tried:
             crowded = planner.allowed_for > chargers
             controller = Controller(level.cars, planner.supply, scenario, prices.swap, crowded, deadline)
-            tried[chargers] = replayer.optimised(chargers, controller, days, progress)
+            key = chargers, days.tobytes(), controller.rules
+            tried[chargers] = level.remembered(key, lambda: replayer.optimised(chargers, controller, days, progress))
         return tried[chargers]
 
     def share(chargers: int) -> float:

@@ -21,6 +21,8 @@ from chargeplan.studies.overstay.scenario import OverstayScenario
 
 # Less than this a year is the solver's rounding, not a saving.
 _TIE = 1e-5
+SolvedDays = dict[tuple[int, float, bytes], Charging]
+"""By day, price of shedding and plugs. Neither the risk nor the delay of a swap matters beyond those."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,12 @@ class SecondStage:
 
 
 class Planner:
-    """Answers for any pair of prices, and solves no day twice."""
+    """Answers for any pair of prices, and solves no day twice. Planners for the same cars may share `solved`."""
 
-    def __init__(self, cars: Cars, inputs: OverstayInputs, scenario: OverstayScenario) -> None:
+    def __init__(
+        self, cars: Cars, inputs: OverstayInputs, scenario: OverstayScenario, solved: SolvedDays | None = None
+    ) -> None:
+        self._solved = {} if solved is None else solved
         self.days, self.supply, self.charger_kw = inputs.days, inputs.supply, inputs.visits.charger_kw
         settings, planned = scenario.overstay, inputs.days.planned
         self.shed_price = settings.shed_cost_per_kwh
@@ -127,9 +132,11 @@ class Planner:
         if not known and chargers < self.without_interchange:
             self._day(number, self.without_interchange, self.envelopes.parked[day] * self.charger_kw)
         fitting = (found for more, found in known.items() if more > chargers and (found.kw <= plugs_kw + 1e-7).all())
-        known[chargers] = (
-            known.get(chargers)
-            or next(fitting, None)
-            or cheapest_charging(day, plugs_kw, self.envelopes, self.supply, self.shed_price, self.days.step_h)
-        )
+        known[chargers] = known.get(chargers) or next(fitting, None) or self._solve(day, plugs_kw)
         return known[chargers]
+
+    def _solve(self, day: int, plugs_kw: Floats) -> Charging:
+        if (key := (day, self.shed_price, plugs_kw.tobytes())) not in self._solved:
+            arguments = day, plugs_kw, self.envelopes, self.supply, self.shed_price, self.days.step_h
+            self._solved[key] = cheapest_charging(*arguments)
+        return self._solved[key]
