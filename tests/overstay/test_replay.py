@@ -56,6 +56,17 @@ def test_first_come_is_that_of_a_minute_by_minute_replay(seed):
     assert replay.spans.is_swap.sum() == count
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_quick_shortfalls_are_those_of_the_full_replay(seed):
+    random = np.random.default_rng(seed)
+    # In quarters of an hour, so that many events fall together, and some cars want nothing.
+    arrival, stay_h, charging_h = (random.integers(*span, 300) / 4 for span in ((0, 400), (1, 30), (0, 14)))
+    site = replayer(np.sort(arrival), stay_h, charging_h, seed % 3 / 4, 45 if seed == 5 else np.inf)
+    for chargers, swaps in itertools.product((1, 4, 9, 30), (False, True)):
+        quick, full = site.first_come_shortfalls(chargers, swaps), site.first_come(chargers, swaps)
+        assert quick.short_kwh == pytest.approx(full.short_kwh, abs=1e-6)
+
+
 def test_with_instant_swaps_patient_cars_wait_as_erlang_says():
     random, count, load, chargers = np.random.default_rng(0), 60_000, 2.0, 3
     arrival = np.cumsum(random.exponential(1 / load, count))

@@ -46,8 +46,8 @@ class DemandLevel:
         """Served on all unseen days."""
         shares, key = self._known.shares, (chargers, self.replayer.delay_h if swaps else None, self.enough_share)
         if key not in shares:
-            replay, unseen = self.replayer.first_come(chargers, swaps), np.flatnonzero(self.planner.days.unseen)
-            shares[key] = served_share(replay, unseen, self.enough_share)
+            shortfalls = self.replayer.first_come_shortfalls(chargers, swaps)
+            shares[key] = served_share(shortfalls, np.flatnonzero(self.planner.days.unseen), self.enough_share)
         return shares[key]
 
     def remembered(self, key: Hashable, replay: Callable[[], Replay]) -> Replay:

@@ -9,19 +9,19 @@ from chargeplan.studies.overstay.electricity import power_costs
 from chargeplan.studies.overstay.envelopes import by_step
 from chargeplan.studies.overstay.inputs import OverstayInputs
 from chargeplan.studies.overstay.prices import Prices
-from chargeplan.studies.overstay.replay import Replay
+from chargeplan.studies.overstay.replay import Replay, Shortfalls
 
 
-def drivers_on(replay: Replay, days: Ints) -> Flags:
+def drivers_on(replay: Replay | Shortfalls, days: Ints) -> Flags:
     """Those who came on these days for energy."""
     return np.isin(replay.cars.day, days) & (replay.cars.kwh > 0)
 
 
-def is_served(replay: Replay, enough_share: float) -> Flags:
+def is_served(replay: Replay | Shortfalls, enough_share: float) -> Flags:
     return replay.short_kwh <= (1 - enough_share) * replay.cars.kwh + 1e-4
 
 
-def served_share(replay: Replay, days: Ints, enough_share: float) -> float:
+def served_share(replay: Replay | Shortfalls, days: Ints, enough_share: float) -> float:
     served = is_served(replay, enough_share)[drivers_on(replay, days)]
     return float(served.mean()) if len(served) else 1.0
 

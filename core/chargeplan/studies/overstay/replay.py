@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,16 @@ from chargeplan.studies.overstay.cars import Cars
 from chargeplan.studies.overstay.controller import Controller
 from chargeplan.studies.overstay.days import Days
 from chargeplan.studies.overstay.events import FIRST_COME, NO_SWAPS, SPAN_COLUMNS, VACANT, Site, advance, empty_site
+from chargeplan.studies.overstay.shortfalls import first_come_short_kwh
 
 _LONGEST_LEAD_IN_DAYS, _NEGLIGIBLE_SHARE = 14, 0.05
+
+
+class Shortfalls(NamedTuple):
+    """As much of a replay as tells who was served."""
+
+    cars: Cars
+    short_kwh: Floats
 
 
 @dataclass(frozen=True)
@@ -51,6 +60,11 @@ class Replayer:
     def first_come(self, chargers: int, swaps: bool = True) -> Replay:
         site = self._site(chargers)
         return Replay(self.cars, site, [advance(self.cars, site, self._end, FIRST_COME if swaps else NO_SWAPS)])
+
+    def first_come_shortfalls(self, chargers: int, swaps: bool = True) -> Shortfalls:
+        if (self.room_kw < chargers * self.cars.kw.max(initial=0)).any():
+            return Shortfalls(self.cars, self.first_come(chargers, swaps).short_kwh)
+        return Shortfalls(self.cars, first_come_short_kwh(self.cars, int(chargers), float(self.delay_h), swaps))
 
     def optimised(self, chargers: int, controller: Controller, days: Ints, report: Callable[[int], None]) -> Replay:
         """The controller runs these days and their lead-in. On the others, cars swap in the order of arrival."""
