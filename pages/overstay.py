@@ -122,6 +122,10 @@ with st.sidebar:
         lambda is_on: "served_share" if is_on else "least_cost",
         disabled=bool(form.value("overstay.chargers")),
     )
+    with st.container():
+        if form.value("overstay.sizing") == "served_share" and not form.value("overstay.chargers"):
+            form.control("operation.policy")
+            st.caption("With optimised swaps, finding the fewest takes minutes. With first come, it takes seconds.")
     form.preset("Who swaps", "interchange", SWAPPERS)
     if form.value("interchange.cost_per_swap") is None:
         prices = sorted({*PRICES_PER_KWH, form.value("interchange.cost_per_kwh")})

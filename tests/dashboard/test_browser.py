@@ -95,13 +95,13 @@ def test_controls_that_load_after_the_answer_show_their_values(page):
     """As on a slow connection."""
     held = []
     page.route(re.compile(r"/static/js/(Slider|NumberInput|Checkbox|Selectbox)\."), lambda route: held.append(route))
-    page.goto("/overstay?overstay.risk=0.25&charger.price=3000&overstay.sizing=served_share")
+    page.goto("/overstay?overstay.risk=0.25&charger.price=3000&demand.all_sites=true&operation.policy=first_come")
     expect(page.get_by_test_id("stMetric").first).to_be_attached()
     for route in held:
         route.continue_()
     expect(page.get_by_role("slider", name="Risk")).to_have_attribute("aria-valuetext", "25%")
     expect(page.get_by_role("spinbutton", name="Charger price")).to_have_value("3000")
-    expect(page.get_by_label(re.compile("^Fewest chargers"))).to_be_checked()
+    expect(page.get_by_label(re.compile("^All sites"))).to_be_checked()
     page.get_by_role("slider", name="Swap delay").press("Home")
     page.wait_for_url(re.compile("delay_min=0"))
     assert "risk=0.25" in page.url and "price=3000" in page.url

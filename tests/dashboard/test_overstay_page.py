@@ -34,7 +34,7 @@ def test_every_control_takes_effect(open_page, tmp_path):
     control(app.selectbox, "Who swaps").set_value("A robot").run()
     control(app.toggle, "Fewest chargers").set_value(True).run()
     before = shown_result(app, "overstay")
-    assert round(before.metrics["cost_per_swap"], 9) == 0.025 and "fewest found" in app.markdown[0].value
+    assert round(before.metrics["cost_per_swap"], 9) == 0.025 and "fewest found" in app.markdown[1].value
     for number in range(len(control(app.selectbox, "Group").options)):
         control(app.selectbox, "Group").select_index(number).run()
         assert shown_result(app, "overstay").scenario == before.scenario

@@ -19,7 +19,7 @@ def test_every_control_takes_effect(open_page, tmp_path):
         "time.step_min": 5,
     }
     app = open_page("vehicle_schedule", keys)
-    assert "Synthetic sample" not in app.markdown[0].value
+    assert not any("Synthetic sample" in line.value for line in app.markdown)
     for kind, label, key, value in (
         ("select_slider", "Battery", "vehicle.battery_kwh", 150),
         ("select_slider", "Charger power", "charger.kw", 175),

@@ -21,7 +21,7 @@ LONG = RunTask(scenario_for("synthetic:1500000"))
 def workers():
     """Those that were started during the test."""
     others = psutil.Process().children()
-    return lambda: [c for c in psutil.Process().children() if c not in others and "worker" in " ".join(c.cmdline())]
+    return lambda: [child for child in psutil.Process().children() if child not in others]
 
 
 @pytest.fixture

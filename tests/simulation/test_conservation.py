@@ -96,6 +96,7 @@ def test_the_same_seed_gives_identical_tables_at_the_papers_size():
     assert_conserved(first)
 
 
+@pytest.mark.long
 def test_a_real_day_in_chicago_runs_from_planning_its_stations(shared):
     result = simulate({"inputs.trips": shared / "data/trips/chicago_taxi_2022-03-01.parquet", "fleet.vehicles": 800})
     assert (result.status, result.metrics["requests"]) == ("simulated", 12_435)

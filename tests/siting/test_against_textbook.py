@@ -64,6 +64,7 @@ def test_the_shared_case_has_its_published_optimum(shared):
     assert replayed_cost(fast) == pytest.approx(fast.objective)
 
 
+@pytest.mark.long
 def test_a_real_day_in_chicago_runs_on_defaults_and_replays(shared, tmp_path):
     trips = shared / "data/trips/chicago_taxi_2022-03-01.parquet"
     (tmp_path / "s.toml").write_text(f"study = 'siting'\ninputs.trips = '{trips}'")
