@@ -36,9 +36,16 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def open_page(page: Page, study: str) -> None:
-    page.goto(f"/{study}", wait_until="commit")
+def open_by_address(page: Page, address: str) -> None:
+    page.goto(address, wait_until="commit")
     page.wait_for_function(_ANSWERED, polling=50)
+
+
+def open_from_home(page: Page, study: str) -> float:
+    page.goto("/")
+    (link := page.get_by_role("link", name=f"Open {STUDIES[study].presentation.title}")).hover()
+    page.wait_for_timeout(PAUSE_S * 1000)
+    return seconds(link.click) + seconds(lambda: page.wait_for_function(_ANSWERED, polling=50))
 
 
 def move(page: Page, key: str) -> float:
@@ -66,7 +73,7 @@ def wait_for_rest(server: Server) -> None:
 
 
 def measure(page: Page, server: Server, study: str) -> None:
-    first, moves, addresses = seconds(lambda: open_page(page, study)), [], []
+    first, moves, addresses = open_from_home(page, study), [], []
     for _ in range(MOVES):
         moves.append(move(page, "ArrowRight"))
         addresses.append(page.evaluate("location.href"))
@@ -85,7 +92,7 @@ def main() -> None:
         with serving(APP, Path(home), environment) as server:
             context = browser.new_context(base_url=server.address, viewport={"width": 1366, "height": 768})
             context.set_default_timeout(180_000)
-            cold = seconds(lambda: open_page(context.new_page(), "fleet_size?seed=1"))
+            cold = seconds(lambda: open_by_address(context.new_page(), "/fleet_size?seed=1"))
             print(f"\nThe first answer of a server that has just started, in a new browser: {cold:.1f} s")
             context.pages[0].close()
             header("page", "first answer", "slider move", "study alone", "ratio", "setting seen before")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from ui import result_view
 from ui.form import Form
-from ui.run_control import Shown, current_job, drop_job
+from ui.run_control import Shown, current_job, drop_job, show_progress
 from ui.text import plain
 
 from chargeplan.charts.display import Display
@@ -38,7 +38,7 @@ def with_comparisons(form: Form, shown: Shown) -> Shown:
 def _progress(job: Job) -> None:
     if job.wait(0) or job.cancelled:
         st.rerun()
-    st.progress(min(max(job.progress[0], 0.0), 1.0), plain(job.progress[1]))
+    show_progress(job, st.empty())
 
 
 def comparisons(result: Result, display: Display) -> None:

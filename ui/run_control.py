@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ui import address, presence
 from ui.form import Form
@@ -17,7 +18,7 @@ from chargeplan.runs.jobs import Job, JobPool
 from chargeplan.runs.tasks import RunTask, Task
 
 # A quick run is simply waited for, which spares the page a flash of progress bar.
-_WAIT_S = 1.5
+_WAIT_S, _LONGEST_WAIT_S = 1.5, 8.0
 _POLL_S = 0.4
 # A hiccup in the network should not cost a long run.
 _AWAY_S = 30
@@ -69,16 +70,13 @@ def run_study(form: Form) -> Shown | None:
     try:
         with notices:
             address.keep(form.sample, Form.scenario(form))
-        job = current_job(slot, RunTask(form.scenario()))
+        earlier, job = st.session_state.get(slot), current_job(slot, RunTask(form.scenario()))
     except InputError as error:
         drop_job(slot)
         notices.error(plain(str(error)))
     else:
-        wait_until = time.monotonic() + _WAIT_S
-        # Reading the session's state lets Streamlit break in when a control moves again.
-        while slot in st.session_state and not job.cancelled and time.monotonic() < wait_until:
-            if job.wait(0.05):
-                break
+        last: Result | None = st.session_state.get(last_key)
+        _wait(job, slot, last.seconds if last and job is not earlier else 0, notices)
         if job.items:
             st.session_state[last_key] = job.items[0]
             return Shown(job.items[0], is_current=True)
@@ -88,6 +86,20 @@ def run_study(form: Form) -> Shown | None:
         return None
     notices.warning("Out of date: the result below is for earlier settings.", icon=":material/history:")
     return Shown(st.session_state[last_key], is_current=False)
+
+
+def _wait(job: Job, slot: str, expected_s: float, notices: DeltaGenerator) -> None:
+    """Streamlit greys the old result meanwhile. Drawing it anew under a notice would take seconds from the run."""
+    patience_s = max(_WAIT_S, min(3 * expected_s, _LONGEST_WAIT_S) * (expected_s < _LONGEST_WAIT_S))
+    started, bar, shown = time.monotonic(), notices.empty(), None
+    # Reading the session's state lets Streamlit break in when a control moves again.
+    while slot in st.session_state and not job.cancelled and not job.wait(0.05):
+        if (waited_s := time.monotonic() - started) > patience_s:
+            break
+        if waited_s > _WAIT_S and job.progress != shown:
+            show_progress(job, bar)
+            shown = job.progress
+    bar.empty()
 
 
 def _explain(job: Job, slot: str, form: Form) -> None:
@@ -110,5 +122,9 @@ def _explain(job: Job, slot: str, form: Form) -> None:
 def _progress(job: Job) -> None:
     if job.wait(0) or job.cancelled:
         st.rerun()
+    show_progress(job, st.empty())
+
+
+def show_progress(job: Job, place: DeltaGenerator) -> None:
     share, message = job.progress
-    st.progress(min(max(share, 0.0), 1.0), plain(message))
+    place.progress(min(max(share, 0.0), 1.0), plain(message))

@@ -15,7 +15,7 @@ from chargeplan.runs.worker_process import WorkerProcess
 
 _POLL_S = 0.05
 # Time for a worker to stop by itself, which saves starting another.
-_GRACE_S, _CLUSTER_GRACE_S = 1.0, 15.0
+_GRACE_S, _CLUSTER_GRACE_S = 3.0, 15.0
 # So that a slider move finds a loaded worker while a heatmap has the other.
 _KEPT_READY = 2
 
@@ -130,7 +130,17 @@ class JobPool:
                 if self._unwanted(job):
                     return False
             held.callback(place.release)
+        self._outwait_stopping_workers(job)
         return not self._unwanted(job)
+
+    def _outwait_stopping_workers(self, job: Job) -> None:
+        """One whose job was cancelled is ready sooner than a new one, and remembers the steps before."""
+        give_up_at = time.monotonic() + _GRACE_S
+        while time.monotonic() < give_up_at and not job.cancelled:
+            with self._lock:
+                if self._idle or not any(other.cancelled for other in self._unfinished):
+                    return
+            time.sleep(_POLL_S)
 
     def _run_on_worker(self, job: Job) -> None:
         with self._lock:
