@@ -20,6 +20,8 @@ from chargeplan.runs.tasks import RunTask, Task
 # A quick run is simply waited for, which spares the page a flash of progress bar.
 _WAIT_S, _LONGEST_WAIT_S = 1.5, 8.0
 _POLL_S = 0.4
+# Work for the last result doubles the wait for the next. Before a quicker run it goes on, as it may still be of use.
+_WORTH_BOTH_CORES_S = 1.0
 # A hiccup in the network should not cost a long run.
 _AWAY_S = 30
 
@@ -76,7 +78,11 @@ def run_study(form: Form) -> Shown | None:
         notices.error(plain(str(error)))
     else:
         last: Result | None = st.session_state.get(last_key)
-        _wait(job, slot, last.seconds if last and job is not earlier else 0, notices)
+        expected_s = last.seconds if last and job is not earlier else 0
+        if expected_s > _WORTH_BOTH_CORES_S:
+            for follower in ("heatmap", "comparisons_job"):
+                drop_job(f"{form.study}.{follower}")
+        _wait(job, slot, expected_s, notices)
         if job.items:
             st.session_state[last_key] = job.items[0]
             return Shown(job.items[0], is_current=True)
