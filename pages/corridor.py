@@ -14,7 +14,7 @@ from ui.run_control import run_study
 from ui.text import plain
 from ui.uploads import file_control
 
-from chargeplan.charts.display import Display, power, short_number
+from chargeplan.charts.display import Display, fleet_and_chargers, power, short_number
 from chargeplan.domain.result import Result
 from chargeplan.domain.tariff import TARIFF_PRESETS
 from chargeplan.studies.corridor import figures, headline, network_map
@@ -37,9 +37,7 @@ HEATMAP = HeatmapSpec(
     },
     cost_metric="cost_per_year",
     period="year",
-    describe=lambda row: (
-        headline.fleet_and_chargers(row) if row["served_share"] == 1 else f"serves {row['served_share']:.1%}"
-    ),
+    describe=lambda row: fleet_and_chargers(row) if row["served_share"] == 1 else f"serves {row['served_share']:.1%}",
     falls_short=lambda row: row["served_share"] < 1,
 )
 TRUCK_HEATMAP = replace(

@@ -130,9 +130,7 @@ def tables(result: Result) -> None:
 
 def table(rows: pd.DataFrame, description: str) -> None:
     """Amounts are rounded for the eye. Downloads keep their digits."""
-    sizes = (
-        rows.select_dtypes("float").drop(columns=list(rows.filter(regex="(^|_)(lat|lon|id)$")), errors="ignore").abs()
-    )
+    sizes = rows.select_dtypes("float").filter(regex="(?<!lat)(?<!lon)(?<!_id)$").astype(float).abs()
     least, is_whole = sizes.where(sizes > 0).min(), ~(sizes % 1 > 0).any()
     formats = {
         name: st.column_config.NumberColumn(format="%,.0f" if size >= 1000 or is_whole[name] else "%,.1f")

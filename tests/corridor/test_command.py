@@ -27,7 +27,7 @@ def test_a_run_writes_its_tables_with_names_as_text_and_its_scenario_repeats_it(
 def test_a_sweep_of_battery_power_and_speed_marks_the_cells_out_of_range(command, tmp_path):
     saved(tmp_path, [("A", "B", 100)], both_ways("A", "B", 10))
     varied = "--vary vehicle.battery_kwh=15,20 --vary charger.kw=40,80 --vary travel.speed_kmh=50,200"
-    assert command(f"sweep corridor.toml {varied} --out out")[0] == 0
+    assert command(f"sweep corridor.toml {varied} --workers 1 --out out")[0] == 0
     rows = pd.read_csv(tmp_path / "out/sweep.csv")
     assert (rows["status"][:4] == "infeasible").all() and "battery of 20.0 kWh" in rows["warnings"][0]
     assert rows[["vehicles", "chargers"]][4:].to_numpy().tolist() == [[60, 10], [20, 10], [60, 6], [20, 6]]

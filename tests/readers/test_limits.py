@@ -88,6 +88,7 @@ def test_one_far_off_cell_in_a_workbook_is_refused(tmp_path):
         max_size=4,
     ),
 )
+@pytest.mark.long
 def test_a_damaged_file_is_read_or_refused(tmp_path, kind, edits):
     contents = template(kind)[1]
     for share, cut, inserted in edits:

@@ -79,6 +79,7 @@ def test_equal_jobs_share_one_run_and_outlive_the_cancelling_of_the_first(pool):
     assert second.items[0] is third.items[0] and not third.cancelled
 
 
+@pytest.mark.long
 def test_sweeps_leave_room_for_a_single_answer_and_spare_workers_end(workers):
     pool = JobPool(most_at_once=4, spare_s=0.5)
     sweeps = [pool.submit(SweepTask(tuple(Sweep(QUICK.scenario, {"seed": range(n, 900)}).cells()))) for n in range(4)]

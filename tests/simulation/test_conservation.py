@@ -83,6 +83,7 @@ def test_requests_vehicles_and_energy_are_conserved(tmp_path, trips, stations, s
     assert_conserved(simulate(PLAIN, files(tmp_path, trips, stations), settings))
 
 
+@pytest.mark.long
 def test_the_same_seed_gives_identical_tables_at_the_papers_size():
     path = ROOT / "data/scenarios/simulation_paper.toml"
     first, again, other = (

@@ -207,7 +207,7 @@ def test_the_command_writes_the_agreed_names_and_sweeps_as_the_paper_does(comman
         "energy_kwh",
     ]
     varied = "--vary fleet.vehicles=10,30 --vary charger.kw=11,50 --vary planning.penalty_per_km=0.1"
-    assert command(f"sweep s.toml {varied} --out w")[0] == 0
+    assert command(f"sweep s.toml {varied} --workers 1 --out w")[0] == 0
     served = pd.read_csv(tmp_path / "w/sweep.csv").groupby("fleet.vehicles")["served"].mean()
     assert served[10] < served[30]
 

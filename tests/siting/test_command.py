@@ -40,6 +40,9 @@ def test_a_low_grid_limit_exits_with_3_and_bad_input_with_2(siting):
 
 
 def test_a_sweep_marks_the_cells_without_a_plan(siting, tmp_path):
-    assert siting("sweep s.toml --vary grid.limit_kw=0.1,50 --vary vehicles.0.battery_kwh=30,60 --out w")[0] == 0
+    assert (
+        siting("sweep s.toml --vary grid.limit_kw=0.1,50 --vary vehicles.0.battery_kwh=30,60 --workers 1 --out w")[0]
+        == 0
+    )
     table = pd.read_csv(tmp_path / "w/sweep.csv")
     assert table.groupby("grid.limit_kw")["vehicles"].count().tolist() == [0, 2]

@@ -54,6 +54,7 @@ def dask_processes(tmp_path):
         process.wait()
 
 
+@pytest.mark.long
 def test_with_a_worker_ended_midway_and_no_shared_file_the_table_equals_the_local_one(dask_processes, tmp_path):
     trips = written(generate_trips(2000), tmp_path / "trips.csv")
     sweep = Sweep(
@@ -122,6 +123,7 @@ def test_a_folder_of_traces_travels_as_one_file(shared, tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it signals a process group")
+@pytest.mark.long
 def test_ctrl_c_ends_a_local_cluster_quietly_and_leaves_no_copy_of_the_inputs(command, tmp_path):
     (scratch := tmp_path / "scratch").mkdir()
     line = f"sweep case/scenario.toml --vary seed={','.join(map(str, range(500)))} --workers 2 --out out"

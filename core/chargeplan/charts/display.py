@@ -1,9 +1,11 @@
 """Numbers as a person would write them, in the viewer's units."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from chargeplan.domain.geo import KM_PER_MILE
+from chargeplan.domain.wording import counted
 
 # A key's ending, its unit, and the power of distance in it. The first match counts.
 _UNITS = (
@@ -107,6 +109,10 @@ def share(value: float) -> str:
 
 def power(kw: float) -> str:
     return f"{short_number(kw / 1000)} MW" if abs(kw) >= 10_000 else f"{short_number(kw)} kW"
+
+
+def fleet_and_chargers(metrics: Mapping[str, float]) -> str:
+    return f"{counted(metrics['vehicles'], 'vehicle')} and {counted(metrics['chargers'], 'charger')}"
 
 
 def change(value: float, baseline: float) -> str | None:

@@ -6,11 +6,11 @@ import subprocess
 import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 from chargeplan.domain.errors import ChargeplanError, InputError
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.running import load_compiled_code
+from chargeplan.runs.worker_process import python_child
 from chargeplan.solvers.code_cache import cache_problem
 
 _CHILD = "from chargeplan.runs.compiling import serve; serve()"
@@ -31,7 +31,7 @@ def compile_studies(on_ready: Callable[[str], None]) -> None:
     waiting: queue.SimpleQueue[list[str] | None] = queue.SimpleQueue()
     for names in [*by_folder.values(), *[None] * count]:
         waiting.put(names)
-    children = [_started() for _ in range(count)]
+    children = [python_child(_CHILD, bufsize=0) for _ in range(count)]
     with ThreadPoolExecutor(count) as threads:
         try:
             for feeding in [threads.submit(_feed, child, waiting, on_ready) for child in children]:
@@ -47,23 +47,6 @@ def serve() -> None:
     for line in sys.stdin:
         load_compiled_code(line.strip())
         print(_READY.decode(), flush=True)
-
-
-def _started() -> subprocess.Popen[bytes]:
-    # The library need not be installed; the child must find the same one.
-    search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(search_path)}
-    command = [sys.executable, "-P", "-c", _CHILD]
-    # Ctrl-C is for the parent, which ends its children. POSIX and Windows each have their way to say so.
-    return subprocess.Popen(
-        command,
-        bufsize=0,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=environment,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
 
 
 def _feed(

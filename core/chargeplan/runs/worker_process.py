@@ -12,19 +12,25 @@ from pathlib import Path
 from typing import Any
 
 
+def python_child(code: str, bufsize: int = -1) -> subprocess.Popen[bytes]:
+    """With pipes both ways. Not multiprocessing: under Streamlit its children would run the dashboard again."""
+    # The library need not be installed; the child must find the same one.
+    search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", code],
+        bufsize=bufsize,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(search_path)},
+        # Ctrl-C is for the parent, which ends its children. POSIX and Windows each have their way to say so.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
 class WorkerProcess:
     def __init__(self) -> None:
-        # Not multiprocessing: under Streamlit its children would run the dashboard's script again.
-        search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from chargeplan.runs.worker import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(search_path)},
-            # Ctrl-C is for the parent; the worker ends when its input closes.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        self._process = python_child("from chargeplan.runs.worker import serve; serve()")
         self.replies: queue.Queue[tuple[str, Any]] = queue.Queue()
         self.idle_since = time.monotonic()
         threading.Thread(target=self._listen, daemon=True).start()

@@ -1,10 +1,9 @@
 """A corridor result in words and key figures."""
 
-from collections.abc import Mapping
 
 import pandas as pd
 
-from chargeplan.charts.display import Display, KeyFigure, change, power, short_number
+from chargeplan.charts.display import Display, KeyFigure, change, fleet_and_chargers, power, short_number
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.wording import counted
@@ -16,10 +15,6 @@ def sentence(result: Result, display: Display) -> str:
     trips = counted(round(figures["trips"]), "trip") if figures["trips"] >= 1 else f"{figures['trips']:.2g} trips"
     which = f"{min(share, 0.999):.1%} of {trips}" if share < 1 else f"all {trips}".replace("all 1 trip", "1 trip")
     return f"{fleet_and_chargers(figures)} serve {which} a day for {display.money(figures['cost_per_year'])} a year."
-
-
-def fleet_and_chargers(metrics: Mapping[str, float]) -> str:
-    return f"{counted(metrics['vehicles'], 'vehicle')} and {counted(metrics['chargers'], 'charger')}"
 
 
 def certainty(result: Result) -> str:

@@ -1,10 +1,10 @@
 """A simulation result in words and key figures."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import pandas as pd
 
-from chargeplan.charts.display import Display, KeyFigure, change, power, share, short_number
+from chargeplan.charts.display import Display, KeyFigure, change, fleet_and_chargers, power, share, short_number
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.wording import counted
@@ -17,10 +17,6 @@ def sentence(result: Result) -> str:
         f"{fleet_and_chargers(figures)} serve {share(figures['served_share_mean'])} of requests, "
         f"{share(figures['in_time_share_mean'])} within {wait:g} minutes."
     )
-
-
-def fleet_and_chargers(figures: Mapping[str, float]) -> str:
-    return f"{counted(figures['vehicles'], 'vehicle')} and {counted(figures['chargers'], 'charger')}"
 
 
 def certainty(result: Result) -> str:

@@ -41,7 +41,7 @@ class Trials:
 
     def demand_with(self, setup: Setup, report: Report) -> list[Floats]:
         """The charging asked for in each run, with stations that may turn out to be the last."""
-        both = each_run(setup, lambda run: (charging_demand(run), _played(run, setup.stations)), report)
+        both = each_run(setup, lambda run: (charging_demand(run), _played(run, setup.stations)), report, self._spread)
         self._keep(setup, [played for _, played in both])
         return [demand for demand, _ in both]
 
