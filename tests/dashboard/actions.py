@@ -15,12 +15,16 @@ def figure(page, label):
     return page.get_by_test_id("stMetric").filter(has=named).get_by_test_id("stMetricValue")
 
 
+def settle(page):
+    page.wait_for_function("document.querySelector('[data-test-script-state=notRunning]')", polling=50)
+
+
 def upload(page, *paths):
     """Waits for the page to stand: an uploader is in the document a moment before a visitor could use it."""
     uploader = page.locator("input[type=file]").first
     expect(uploader).to_be_attached()
     expect(page.get_by_test_id("stSidebar").get_by_test_id("stSkeleton")).to_have_count(0)
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    settle(page)
     uploader.set_input_files(paths)
 
 
@@ -56,12 +60,18 @@ def unfold(page, title):
 
 def download(page, label, folder):
     button = page.get_by_role("button", name=re.compile(f"{label}$"))
-    # While a run redraws the page, the last run's button can stand beside the new one.
-    expect(button).to_have_count(1)
-    button.hover()
-    # A chart that is drawn late can shift the button between press and release; a key cannot miss.
-    with page.expect_download() as started:
-        button.press("Enter")
+    # A file is made on request, and a redraw, as when a heatmap ends, voids a request that is under way.
+    for tries_left in reversed(range(3)):
+        settle(page)
+        expect(button).to_have_count(1)
+        try:
+            # A chart that is drawn late can shift the button between press and release; a key cannot miss.
+            with page.expect_download(timeout=40_000) as started:
+                button.press("Enter")
+            break
+        except BrowserTimeout:
+            if not tries_left:
+                raise
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path

@@ -12,7 +12,9 @@ from tests.support import ROOT, missing
 
 PATIENCE_MS = 120_000
 DRAWING_CODE = re.compile(r"/static/js/(PlotlyChart|DeckGlJsonChart|DataFrame)\.")
-DRAWS_NOTHING = {"body": "export default () => null", "content_type": "text/javascript"}
+# A module that offers an empty component under whichever minified name is asked for.
+DRAWS_NOTHING = """const empty = {default: () => null, then: undefined};
+export const then = resolve => resolve(new Proxy(empty, {get: (_, name) => name in empty ? empty[name] : empty}));"""
 
 
 @pytest.fixture(scope="package")
@@ -53,7 +55,7 @@ def new_page(browser, server, request):
         context = browser.new_context(base_url=server.address, viewport={"width": 1366, "height": 768})
         context.set_default_timeout(PATIENCE_MS)
         if not request.node.get_closest_marker("pictures"):
-            context.route(DRAWING_CODE, lambda route: route.fulfill(**DRAWS_NOTHING))
+            context.route(DRAWING_CODE, lambda route: route.fulfill(body=DRAWS_NOTHING, content_type="text/javascript"))
         pages.append(context.new_page())
         return pages[-1]
 

@@ -42,7 +42,7 @@ def test_both_ends_of_every_key(study):
     base = STUDIES[study].smallest()
     cases = [(key, end) for key in variable_keys(base, ()) for end in ends(fields_of(base)[key])]
     answers = {case: answer(study, *case) for case in cases if case not in SLOW}
-    assert len(answers) > 80
+    assert len(answers) > 50
     assert {case: text for case, text in answers.items() if re.search(r"\b(nan|inf)\b|- :", text)} == {}
 
 

@@ -1,6 +1,5 @@
 """A corridor result in words and key figures."""
 
-
 import pandas as pd
 
 from chargeplan.charts.display import Display, KeyFigure, change, fleet_and_chargers, power, short_number
