@@ -2,6 +2,7 @@
 
 - `assumptions` is the one set of prices and lives that fills every study's keys, with the `presets` and their sources.
 - `accounts` is what a study hands over: what its plan buys, and what a year of running it costs.
+- `grid_connection` adds the upgrade of each site to them.
 - `cash_flow` turns that into payments by year, and has the measures of investment appraisal.
 - `alternatives` are an electric fleet and the same work on fuel. `fleet_case` reports them, with their `sensitivity`.
 - `site_case` finds the price at which a charging site recovers its costs.

@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from chargeplan.domain.electricity.carbon import REGIONS, Carbon
+from chargeplan.domain.electricity.connection import Connection
 from chargeplan.domain.electricity.tariff import Tariff
 from chargeplan.domain.equipment import Charger, FuelVehicle, Vehicle
 from chargeplan.domain.scenario import FinanceKeys, Preset, Scenario
@@ -31,7 +32,14 @@ DISPLACES = {
     "carbon.region": ("carbon.g_per_kwh",),
 }
 # What a set of assumptions leaves out of these comes from the study's preset, since the papers' prices are not alike.
-_ALWAYS_ASSUMED = ("vehicle.life_years", "vehicle.cost_per_km", "charger.life_years", "tariff.price_per_kwh")
+_ALWAYS_ASSUMED = (
+    "vehicle.life_years",
+    "vehicle.cost_per_km",
+    "charger.life_years",
+    "tariff.price_per_kwh",
+    "connection.price_per_kw",
+    "connection.transformer_price",
+)
 # By price, the keys that say what it is for. They come from the preset only with it.
 _WITH_PRICE = {
     "vehicle.price": ("vehicle.priced_battery_kwh", "vehicle.battery_price_per_kwh"),
@@ -83,6 +91,7 @@ class Assumptions(Settings):
     charger: AssumedCharger = AssumedCharger()
     fuel_vehicle: FuelVehicle = FuelVehicle()
     tariff: Tariff = Tariff()
+    connection: Connection = Connection()
     carbon: Carbon = Carbon()
     traffic: AssumedTraffic = AssumedTraffic()
 

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 from chargeplan.domain.economics import DEFAULT_HORIZON_YEARS, Finance
 from chargeplan.domain.electricity.carbon import Carbon
+from chargeplan.domain.electricity.connection import Connection
 from chargeplan.domain.equipment import FuelVehicle
 from chargeplan.domain.settings import Settings, setting, value_at
 
@@ -80,6 +81,7 @@ class Scenario(Settings):
     )
     solver: Solver = Solver()
     finance: FinanceKeys = FinanceKeys()
+    connection: Connection = Connection()
 
     @property
     def own_discount_rate(self) -> float:

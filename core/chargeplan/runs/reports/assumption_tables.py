@@ -26,6 +26,7 @@ _GROUPS = {
     "fuel_vehicle": "Fuel vehicle",
     "tariff": "Tariff",
     "carbon": "Grid",
+    "connection": "Grid connection",
     "traffic": "Pooling only",
 }
 # The endings of the keys that are shares.

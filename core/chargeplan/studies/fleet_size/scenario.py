@@ -5,7 +5,8 @@ from typing import Any, ClassVar, Literal
 from chargeplan.domain.electricity.carbon import NEW_YORK_GRID_G_PER_KWH
 from chargeplan.domain.electricity.tariff import Tariff
 from chargeplan.domain.equipment import Charger, Vehicle
-from chargeplan.domain.scenario import FleetScenario, Unused
+from chargeplan.domain.planning import CityFleetScenario
+from chargeplan.domain.scenario import Unused
 from chargeplan.domain.settings import NotNegativeByHour, Settings, input_file, setting
 from chargeplan.domain.time import TimeGrid
 from chargeplan.domain.travel.straight_line import Travel
@@ -152,7 +153,7 @@ class Emissions(Settings):
     remaining_life_years: float = setting(40.0, "Remaining life", "Turns a life's value into a year's.", ge=1)
 
 
-class FleetSizeScenario(FleetScenario):
+class FleetSizeScenario(CityFleetScenario):
     """Everything that defines a run of fleet sizing."""
 
     own_keys: ClassVar[dict[str, str]] = {

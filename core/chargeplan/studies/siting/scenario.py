@@ -8,7 +8,8 @@ from chargeplan.domain.electricity.carbon import NEW_YORK_GRID_G_PER_KWH
 from chargeplan.domain.electricity.tariff import Tariff
 from chargeplan.domain.equipment import DEFAULT_CHARGER_KW, Charger, Vehicle
 from chargeplan.domain.placed_rule import PlacedRule
-from chargeplan.domain.scenario import FleetScenario, Solver, Unused
+from chargeplan.domain.planning import CityFleetScenario
+from chargeplan.domain.scenario import Solver, Unused
 from chargeplan.domain.settings import AsTuple, IdOrName, NotNegativeByHour, Settings, input_file, setting, with_default
 from chargeplan.domain.time import TimeGrid
 from chargeplan.domain.travel.straight_line import Travel
@@ -214,7 +215,7 @@ class ChargerType(Charger):
 PAPER_CHARGERS = tuple(ChargerType(kw=kw) for kw in DEFAULT_CHARGER_KW)
 
 
-class SitingScenario(FleetScenario):
+class SitingScenario(CityFleetScenario):
     """A scenario of station siting."""
 
     can_export: ClassVar[bool] = True

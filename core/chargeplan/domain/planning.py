@@ -1,0 +1,82 @@
+"""The keys for what follows a planner's optimum: making it hold when played live, and rolling it out by year."""
+
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from chargeplan.domain.equipment import MAX_PRICE
+from chargeplan.domain.scenario import FleetScenario, Unused
+from chargeplan.domain.settings import Settings, setting
+
+# The longest cash flow.
+_MAX_YEARS = 50
+
+SharesByYear = Annotated[
+    tuple[Annotated[float, Field(ge=0, le=1)], ...],
+    BeforeValidator(lambda shares: tuple(shares) if isinstance(shares, list) else shares),
+]
+
+
+class Hold(Settings):
+    """The `[hold]` table: the targets that a plan must meet when it is played without foresight."""
+
+    enabled: bool | None = setting(
+        None, "Make it hold", "Add what the optimum lacks when played live. Left out, on with assumptions."
+    )
+    served_share: float = setting(0.98, "Riders served", "The least share who get a ride.", gt=0, le=1)
+    max_wait_min: float = setting(
+        15.0, "Riders give up after", "A rider who cannot be picked up by then is not served.", gt=0, le=1440
+    )
+    mean_wait_min: float = setting(8.0, "Riders' mean wait", "The most allowed, of those served.", gt=0, le=1440)
+    mean_queue_min: float = setting(5.0, "Mean queue to charge", "The most allowed.", gt=0, le=1440)
+    peak_kw: float | None = setting(
+        None, "Highest peak", "Of all sites together. Left out, as near the optimum's as will do.", gt=0, le=1e9
+    )
+
+
+class Rollout(Settings):
+    """The `[rollout]` table: how fast a plan is built. Without either key, all of it is built at once."""
+
+    shares: SharesByYear = setting(
+        (), "Electric share by year", "Of the work, in each year from the first: 0.25, 0.5, 1.", max_length=_MAX_YEARS
+    )
+    budget_per_year: float | None = setting(
+        None,
+        "Budget a year",
+        "For new vehicles, chargers and connections. What is left is kept.",
+        gt=0,
+        le=MAX_PRICE**2,
+    )
+
+    @model_validator(mode="after")
+    def _is_one_rising_plan(self) -> Self:
+        if self.shares and self.budget_per_year is not None:
+            raise ValueError("give shares or budget_per_year, but not both")
+        if list(self.shares) != sorted(self.shares) or (self.shares and not self.shares[-1]):
+            raise ValueError("shares are totals and what is built is kept, so they must rise, as in 0.25, 0.5, 1")
+        return self
+
+    @property
+    def is_set(self) -> bool:
+        """Whether a roll-out is asked for."""
+        return bool(self.shares) or self.budget_per_year is not None
+
+
+class CityFleetScenario(FleetScenario):
+    """The scenario of a study that plans for a city's trips with foresight, and whose plan the simulation can play."""
+
+    hold: Hold = Hold()
+    rollout: Rollout = Rollout()
+
+    @property
+    def wants_tested_plan(self) -> bool:
+        """Whether the answer is the plan that holds when played live, and not the optimum."""
+        return bool(self.assumptions) if self.hold.enabled is None else self.hold.enabled
+
+    def unused(self) -> list[Unused]:
+        """Return the keys that other settings override or switch off."""
+        return [
+            *super().unused(),
+            Unused(not self.wants_tested_plan, "hold.enabled is off", "hold.served_* hold.m* hold.peak_kw rollout.*"),
+            Unused(not self.assumptions, "assumptions is not set", "rollout.*"),
+        ]
