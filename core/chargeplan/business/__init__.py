@@ -5,5 +5,6 @@
 - `grid_connection` adds the upgrade of each site to them.
 - `cash_flow` turns that into payments by year, and has the measures of investment appraisal.
 - `alternatives` are an electric fleet and the same work on fuel. `fleet_case` reports them, with their `sensitivity`.
+- `rollout` builds a fleet's plan in stages, by yearly shares or within a budget, and gives the cash flow of that.
 - `site_case` finds the price at which a charging site recovers its costs.
 """

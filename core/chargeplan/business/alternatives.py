@@ -7,6 +7,7 @@ from typing import Self
 
 from chargeplan.business.accounts import FleetAccounts, Purchase
 from chargeplan.business.cash_flow import CashFlow, growing, running_costs
+from chargeplan.domain.arrays import Floats
 from chargeplan.domain.economics import Finance
 from chargeplan.domain.equipment import FuelVehicle
 from chargeplan.domain.scenario import FinanceKeys, FleetScenario
@@ -47,23 +48,35 @@ class Alternatives:
         """The vehicles of the fuel fleet."""
         return Purchase("vehicles", self.accounts.fuel_vehicles, self.fuel_vehicle.cost(), self.fuel_vehicle.name)
 
+    @property
+    def electric_purchases(self) -> list[Purchase]:
+        """The vehicles and equipment of the electric fleet."""
+        return [*self.accounts.vehicles, *self.accounts.equipment]
+
+    @property
+    def electric_running(self) -> dict[str, Floats]:
+        """The electric fleet's running costs by item, in each year from 1."""
+        maintenance = growing(self.accounts.maintenance, self.keys.upkeep_growth, self.keys.years)
+        return running_costs(self.accounts, self.keys) | {"maintenance": maintenance}
+
+    @property
+    def fuel_running(self) -> dict[str, Floats]:
+        """The fuel fleet's running costs by item, in each year from 1."""
+        vehicle, keys = self.fuel_vehicle, self.keys
+        return {
+            "fuel": growing(self.litres * vehicle.fuel_price, keys.fuel_growth, keys.years),
+            "maintenance": growing(self.accounts.fuel_km * vehicle.cost_per_km, keys.upkeep_growth, keys.years),
+        }
+
     @cached_property
     def electric(self) -> CashFlow:
         """The electric fleet's payments."""
-        accounts, keys = self.accounts, self.keys
-        maintenance = growing(accounts.maintenance, keys.upkeep_growth, keys.years)
-        running = running_costs(accounts, keys) | {"maintenance": maintenance}
-        return CashFlow.of([*accounts.vehicles, *accounts.equipment], running, self.finance, keys)
+        return CashFlow.of(self.electric_purchases, self.electric_running, self.finance, self.keys)
 
     @cached_property
     def fuel(self) -> CashFlow:
         """The fuel fleet's payments."""
-        vehicle, keys = self.fuel_vehicle, self.keys
-        running = {
-            "fuel": growing(self.litres * vehicle.fuel_price, keys.fuel_growth, keys.years),
-            "maintenance": growing(self.accounts.fuel_km * vehicle.cost_per_km, keys.upkeep_growth, keys.years),
-        }
-        return CashFlow.of([self.fuel_purchase], running, self.finance, keys)
+        return CashFlow.of([self.fuel_purchase], self.fuel_running, self.finance, self.keys)
 
     @property
     def npv(self) -> float:

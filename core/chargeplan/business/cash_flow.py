@@ -30,19 +30,35 @@ class CashFlow:
 
     @classmethod
     def of(
-        cls, purchases: Sequence[Purchase], running: Mapping[str, Floats], finance: Finance, keys: FinanceKeys
+        cls,
+        purchases: Sequence[Purchase],
+        running: Mapping[str, Floats],
+        finance: Finance,
+        keys: FinanceKeys,
+        start: int = 0,
+        end: int | None = None,
     ) -> Self:
-        """Schedule the purchases over `keys.years`. `running` has each item's cost in each year from 1."""
+        """Schedule the purchases over `keys.years`. `running` has each item's cost in each year from 1.
+
+        With `start` or `end`, they are bought after `start` years and sold after `end`, and run only in between.
+        """
+        end = keys.years if end is None else end
         amounts: dict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(keys.years + 1))
         for purchase in purchases:
             cost = purchase.cost.as_purchase(finance)
-            for item, time, amount in _ownership(purchase.item, cost, finance, keys.years):
-                amounts[purchase.item, item][int(np.ceil(round(time, 9)))] += purchase.count * amount
+            for item, time, amount in _ownership(purchase.item, cost, finance, end - start):
+                name = "sold_early" if item == "value_left" and end < keys.years else item
+                amounts[purchase.item, name][start + int(np.ceil(round(time, 9)))] += purchase.count * amount
             upkeep = growing(purchase.count * cost.upkeep_per_year, keys.upkeep_growth, keys.years)
-            amounts[purchase.item, "upkeep"][1:] += upkeep
+            amounts[purchase.item, "upkeep"][start + 1 : end + 1] += upkeep[start:end]
         for item, by_year in running.items():
-            amounts[item, item][1:] += by_year
+            amounts[item, item][start + 1 : end + 1] += by_year[start:end]
         return cls({name: by_year for name, by_year in amounts.items() if by_year.any()}, finance, keys.years)
+
+    def __add__(self, other: "CashFlow") -> "CashFlow":
+        nothing, names = np.zeros(self.years + 1), [*self.amounts, *other.amounts]
+        summed = {name: self.amounts.get(name, nothing) + other.amounts.get(name, nothing) for name in names}
+        return CashFlow(summed, self.finance, self.years)
 
     @property
     def by_year(self) -> Floats:

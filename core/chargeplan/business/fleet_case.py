@@ -30,9 +30,8 @@ def with_fleet_case(result: Result, accounts: FleetAccounts) -> Result:
     if not (accounts.km and sum(purchase.count for purchase in accounts.vehicles)):
         return replace(result, warnings=(*result.warnings, _NO_WORK))
     case = Alternatives.of(accounts, scenario)
-    purchases = [*case.accounts.vehicles, *case.accounts.equipment]
     capital = [
-        capital_table("electric", purchases, case.finance),
+        capital_table("electric", case.electric_purchases, case.finance),
         capital_table("fuel", [case.fuel_purchase], case.finance),
     ]
     tables = {
