@@ -15,6 +15,7 @@ vehicle = { price = 42000, life_years = 6 }
 charger = { price = 58000, life_years = 12, upkeep_share = 0.02 }
 fuel_vehicle = { price = 30000, life_years = 6, cost_per_km = 0.06, fuel_per_100_km = 5.5, fuel_price = 1.2 }
 carbon = { g_per_kwh = 400 }
+connection = { price_per_kw = 0, transformer_price = 0 }
 """
 # One vehicle drives 200 km, and takes 40 kWh at a station that gets two chargers.
 TRIP = road_trips((0, 210, 0, 0, 200))
@@ -25,6 +26,7 @@ def assumed(folder, changes=None, trips=TRIP, assumptions=None):
     path = file_with('study = "fleet_size"', folder, "scenario.toml")
     named = {"assumptions": assumptions or str(file_with(ASSUMPTIONS, folder, "assumptions.toml"))}
     inputs = {"inputs.trips": written(trips, folder / "trips.csv"), "tariff.price_per_kwh": 0.1, "charger.kw": 50}
+    inputs["hold.enabled"] = False
     return chargeplan.run(chargeplan.load_scenario(path, EASY | named | inputs | (changes or {})))
 
 
@@ -69,6 +71,13 @@ def test_a_stated_key_of_the_study_wins_and_reaches_the_cash_flow(tmp_path, chan
     tolerance = 1e-2 if figures["batteries_cost_per_year"] else 1e-9
     assert figures["levelised_cost_per_year"] == pytest.approx(figures["cost_per_year"], rel=tolerance)
     assert figures["fuel_levelised_cost_per_year"] == pytest.approx(figures["petrol_fleet_cost_per_year"])
+
+
+def test_the_connection_is_bought_in_the_business_case_alone(tmp_path):
+    """The one stop draws 50 kW, and headroom makes that 55."""
+    free, priced = assumed(tmp_path).metrics, assumed(tmp_path, {"connection.price_per_kw": 200}).metrics
+    assert priced["connection_cost"] == priced["capital_cost"] - free["capital_cost"] == 55 * 200
+    assert priced["npv"] < free["npv"] and priced["cost_per_year"] == free["cost_per_year"]
 
 
 def test_existing_chargers_cost_upkeep_and_no_capital(tmp_path):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.business.fleet_case import with_fleet_case
+from chargeplan.business.grid_connection import with_grid
 from chargeplan.domain.electricity.demand_periods import periods_of_repeated_day
 from chargeplan.domain.plan import NAMED_STATION_COLUMNS, Plan
 from chargeplan.domain.result import Result
@@ -25,7 +26,14 @@ from chargeplan.studies.fleet_size.results.accounts import fleet_accounts
 from chargeplan.studies.fleet_size.results.annual_accounts import annual_accounts, metered_load
 from chargeplan.studies.fleet_size.results.day_report import report_day
 from chargeplan.studies.fleet_size.results.metrics import charging_metrics, fleet_metrics
-from chargeplan.studies.fleet_size.results.tables import charging_table, pickup_table, site_table, with_slow_stations
+from chargeplan.studies.fleet_size.results.station_power import station_grid
+from chargeplan.studies.fleet_size.results.tables import (
+    charging_table,
+    pickup_table,
+    site_table,
+    station_loads,
+    with_slow_stations,
+)
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
 from chargeplan.studies.fleet_size.solve.electric_plan import check_trips_within_range, plan_electric
 from chargeplan.studies.fleet_size.solve.kmeans_siting import is_fast_enough
@@ -74,7 +82,7 @@ def _planned_year(
     dates, weights = [day.date for day in trip_days], annual_weights(trip_days, scenario.fleet.day_starts_h)
     tariff = TariffYear.of(inputs.rates or scenario.tariff, dates, weights)
     duties = unlimited_range = [duties_without_charging(day.day, day.cover, travel) for day in matched]
-    electric = None
+    electric, on_arrival_kw = None, []
     sites = pd.DataFrame(columns=[*NAMED_STATION_COLUMNS, "new_chargers", "stops"])
     if scenario.fleet.electric:
         rules = scenario.varied(charging={"top_up_below": top_up_below})
@@ -82,6 +90,8 @@ def _planned_year(
         duties = electric.duties
         used = np.concatenate([electric.stops["site"], *(day.start_site for day in duties)])
         sites = site_table(electric.sites, used, existing["station_id"])
+        on_arrival = (charging_table(day, sites["station_id"], scenario.charger.efficiency) for day in duties)
+        on_arrival_kw = [station_loads(stops, scenario.time) for stops in on_arrival]
         if scenario.charging.stagger:
             duties = stagger_for_tariff(duties, sites, tariff, scenario)
 
@@ -143,8 +153,10 @@ def _planned_year(
         warnings=tuple(warnings),
         notes=(*inputs.notes, travel.origin, *diagnostics.assumption_notes(metrics, scenario)),
     )
+    planned_kw = [report.station_kw for report in reports]
+    result = with_grid(result, station_grid(tables["stations"], planned_kw, on_arrival_kw, scenario))
     if electric and scenario.assumptions:
-        return with_fleet_case(result, fleet_accounts(accounts, fleet, stations, days, scenario))
+        return with_fleet_case(result, fleet_accounts(accounts, fleet, result.tables, scenario))
     return result
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.business.accounts import FleetAccounts, Purchase
+from chargeplan.business.grid_connection import connection_purchases
 from chargeplan.domain.economics import AssetCost
 from chargeplan.domain.time import DAYS_PER_YEAR
 from chargeplan.studies.fleet_size.model import costs
@@ -17,14 +18,18 @@ _FUEL_BASIS = (
 
 
 def fleet_accounts(
-    year: AnnualAccounts, fleet: int, stations: pd.DataFrame, days: pd.DataFrame, scenario: FleetSizeScenario
+    year: AnnualAccounts, fleet: int, tables: dict[str, pd.DataFrame], scenario: FleetSizeScenario
 ) -> FleetAccounts:
-    """Return the accounts of an electric plan. `fleet` includes the spare vehicles."""
-    figures = year.metrics
+    """Return the accounts of an electric plan. `fleet` includes the spare vehicles, and `tables` are the result's."""
+    figures, days = year.metrics, tables["days"]
     day = "the one planned" if (days["annual_weight"] > 0).sum() == 1 else "the mean of those planned"
     return FleetAccounts(
         vehicles=[Purchase("vehicles", fleet, costs.vehicle_cost(scenario), scenario.vehicle.name)],
-        equipment=[*_batteries(fleet, figures["batteries_cost_per_year"], scenario), *_stations(stations, scenario)],
+        equipment=[
+            *_batteries(fleet, figures["batteries_cost_per_year"], scenario),
+            *_stations(tables["stations"], scenario),
+            *connection_purchases(tables["grid"], scenario.connection),
+        ],
         electricity={item: figures[name] for item in BILL_ITEMS if (name := f"{item}_cost_per_year") in figures},
         maintenance=figures["maintenance_cost_per_year"],
         grid_kwh=year.grid_kwh,

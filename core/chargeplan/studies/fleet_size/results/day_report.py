@@ -10,6 +10,7 @@ from chargeplan.domain.electricity.load import LoadProfile
 from chargeplan.domain.electricity.prices import PriceSchedule
 from chargeplan.studies.fleet_size.data.inputs import FleetInputs
 from chargeplan.studies.fleet_size.model.duties import DayDuties
+from chargeplan.studies.fleet_size.results.station_power import STATION_LOAD_COLUMNS, station_load_table
 from chargeplan.studies.fleet_size.results.tables import (
     assignment_table,
     station_loads,
@@ -52,6 +53,7 @@ def report_day(
         "vehicles": vehicle_table(duties, station_ids),
         "status": status_table(duties, scenario),
         "load": pd.DataFrame(columns=["time", "kw", "day"]),
+        "station_load": pd.DataFrame(columns=STATION_LOAD_COLUMNS),
         "prices": pd.DataFrame(columns=["hour", "price_per_kwh", "day"]),
     }
     figures: dict[str, float | str] = {
@@ -74,6 +76,7 @@ def report_day(
     tables |= {
         "charging": charging[~is_idle],
         "load": pd.DataFrame({"time": step_times(duties, grid), "kw": total_kw.round(3), "day": date}),
+        "station_load": station_load_table(station_kw, date, step_times(duties, grid)),
         "prices": pd.DataFrame({"hour": range(24), "price_per_kwh": prices.hourly, "day": date}),
     }
     figures |= {

@@ -111,8 +111,10 @@ def assumption_notes(metrics: dict[str, float], scenario: FleetSizeScenario) -> 
             "traffic. The defaults are those of New York's taxis; the traffic settings change them."
         )
     insurance = "" if scenario.vehicle.upkeep_per_year or scenario.fuel_vehicle.upkeep_per_year else "insurance, "
-    yield f"A year is 365 such days. Costs leave out drivers, {insurance}parking, land and grid connections."
+    yield f"A year is 365 such days. Costs leave out drivers, {insurance}parking and land."
     if scenario.fleet.electric:
+        counted_in = "are in the business case, but not in" if scenario.assumptions else "are not in"
+        yield f"Grid connections {counted_in} the table of costs."
         yield "Cost and CO2 are compared with those of the same trips, planned the same way, on fuel."
         if scenario.assumptions and scenario.costs.automation_price:
             yield "Only the electric vehicles bear the price of automation; add it to fuel_vehicle.price for both."
