@@ -219,13 +219,16 @@ for column, name in grid([name for name in EQUIPMENT if form.has(name)], len(EQU
         form.table(name, *EQUIPMENT[name])
 st.divider()
 st.caption("These hold for every kind of vehicle.")
-finance, tariff, carbon = st.columns(3)
+finance, tariff, connection = st.columns(3)
 with finance:
     form.table("finance", "Finance", ("discount_rate", "years"))
+    form.table("carbon", "The grid's CO₂", ("region", "g_per_kwh"))
 with tariff:
     electricity(form)
-with carbon:
-    form.table("carbon", "The grid's CO₂", ("region", "g_per_kwh"))
+with connection:
+    form.table(
+        "connection", "Grid connection", ("price_per_kw", "transformer_price", "transformer_above_kw", "spare_kw")
+    )
 with st.sidebar:
     text = as_file(kind)
     downloads.button("Download these", lambda: text, "assumptions.toml", "For a colleague, or for the command line.")

@@ -11,8 +11,8 @@ from ui.files import arrivals
 from ui.forms import units
 from ui.jobs.slots import drop_job, wait_for
 from ui.results import downloads, result_view, saved_runs
-from ui.results.business_view import BUSINESS_CASE
 from ui.results.result_tabs import Shown, plain_views, show_tabs
+from ui.results.section_views import section_views
 from ui.session import browser, widgets
 from ui.session import tab as tabs
 from ui.text import plain
@@ -114,7 +114,7 @@ def show_run(listed: ListedRun) -> None:
         rename_control(listed)
         delete_control(listed)
     result_view.warnings(result_view.in_page_words(result.warnings, result, display))
-    show_tabs(shown, [*plain_views(result.study), BUSINESS_CASE], "runs")
+    show_tabs(shown, [*plain_views(result.study), *section_views(shown)], "runs")
 
 
 open_dropped_projects()

@@ -49,14 +49,16 @@ def load_result(folder: str | Path) -> Result:
 
 def result_figures(result: Result) -> dict[str, Any]:
     """Return the report's map as a pydeck deck and its charts as plotly figures, by name."""
-    from chargeplan.charts import business_case
     from chargeplan.charts.display import Display
     from chargeplan.charts.maps import Map
+    from chargeplan.runs.reports.sections import sections_of
 
     presentation, display = STUDIES[result.study].presentation, Display()
     with edits_as_input_errors("The result"):
         where = presentation.where(result, display)
         drawings = {"map": where.drawing} if where else {}
-        pictures = presentation.charts_of(result, display) | business_case.charts_of(result, display)
+        pictures = presentation.charts_of(result, display)
+        for section in sections_of(result, display).values():
+            pictures |= section.pictures
         drawings |= {name: picture.drawing for name, picture in pictures.items()}
     return {name: drawing.deck if isinstance(drawing, Map) else drawing for name, drawing in drawings.items()}

@@ -11,7 +11,7 @@ from chargeplan.runs.scenarios.files import assumptions_of
 PAPER = "none"
 PRESET_TITLES = {"taxi": "Taxis", "van": "Vans", "truck": "Trucks", "bus": "Buses", "workplace": "Car parks"}
 # These tables hold for every kind of vehicle, so their edits are kept once.
-_COMMON_TABLES = ("finance", "tariff", "carbon")
+_COMMON_TABLES = ("finance", "tariff", "connection", "carbon")
 _COMMON = "common"
 _TARIFF_FILE = "assumptions.tariff_file"
 

@@ -157,7 +157,7 @@ class Controls:
         return self.fields[key].description
 
     def _is_in_per_cent(self, key: str) -> bool:
-        return not self.unit(key)[0] and limits_of(self.fields[key]).get("lt") == 1
+        return not self.unit(key)[0] and (limits_of(self.fields[key]).get("lt") == 1 or key.endswith(".shares"))
 
     def _number_box(self, key: str, label: str, **options: Any) -> None:
         value = self.value(key)
@@ -175,21 +175,22 @@ class Controls:
 
     def _read_typed(self, key: str, text: str) -> Any:
         field, (unit, factor) = self.fields[key], self.unit(key)
-        types, limits = plain_types(field.annotation), limits_of(field)
+        types, limits, is_list = plain_types(field.annotation), limits_of(field), field.default == ()
         if not text.strip():
-            if type(None) in types:
-                return None
+            if is_list or type(None) in types:
+                return () if is_list else None
             raise TypingError("This setting needs a number.")
-        is_share = not unit and 1 in (limits.get("lt"), limits.get("le"))
-        numbers = read_numbers(text, unit, is_share) if tuple in types else [read_number(text, unit, is_share)]
-        # Such a box shows per cent, and a bare 25 can be nothing else.
-        if self._is_in_per_cent(key) and "%" not in text:
-            numbers = [number / 100 if number >= 1 else number for number in numbers]
+        is_share = not unit and (limits.get("le") == 1 or self._is_in_per_cent(key))
+        numbers = read_numbers(text, unit, is_share, is_list) if tuple in types else [read_number(text, unit, is_share)]
+        # Such a box shows per cent, and a number that is too large for a share can be nothing else.
+        is_too_large = any(number > 1 or number == limits.get("lt") for number in numbers)
+        if self._is_in_per_cent(key) and "%" not in text and is_too_large:
+            numbers = [number / 100 for number in numbers]
         if float not in types and any(number % 1 for number in numbers):
             several = " Set several apart with a comma and a space." if tuple in types else ""
             raise TypingError(f"“{text.strip()}” is not a whole number.{several}")
         values = tuple(number / factor if float in types else int(number) for number in numbers)
-        is_always_a_list = tuple in types and float not in types
+        is_always_a_list = is_list or (tuple in types and float not in types)
         return values if len(values) != 1 or is_always_a_list else values[0]
 
     def _ask_about_typing(self, key: str) -> None:

@@ -69,7 +69,7 @@ def read_numbers(text: str, unit: str = "", is_share: bool = False, expects_seve
     parts = []
     for piece in pieces:
         # A space sets numbers apart, but not a number from its unit or sign, nor the thousands in "1 500; 2 000".
-        parts += [piece] if pieces[1:] and _is_grouped(piece) else re.split(r"(?<=\d)\s+(?=[+−-]?[\d.])", piece)
+        parts += [piece] if pieces[1:] and _is_grouped(piece) else re.split(r"(?<=[\d%])\s+(?=[+−-]?[\d.])", piece)
     if len(parts) == 1 and "," in text:
         as_list = text.split(",")
         is_one = _DECIMAL_COMMA.fullmatch(text) or _GROUPED.fullmatch(text)
@@ -77,7 +77,7 @@ def read_numbers(text: str, unit: str = "", is_share: bool = False, expects_seve
             as_one = [f"{_value(text):.12g}", *([text.replace(",", "")] if _COMMA_FOR_EITHER.fullmatch(text) else [])]
             question = f"Is “{text}” the list {', '.join(as_list)}, or the one number {' or '.join(as_one)}?"
             raise TypingError(question, [", ".join(as_list), *as_one])
-        if not is_one and all(_PLAIN.fullmatch(part) for part in as_list):
+        if not is_one and all(_PLAIN.fullmatch(part.removesuffix("%")) for part in as_list):
             parts = as_list
     try:
         return [read_number(part, unit, is_share) for part in parts]

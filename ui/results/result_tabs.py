@@ -11,8 +11,8 @@ import streamlit as st
 from ui.forms.form import Form
 from ui.layout import grid
 from ui.results import result_view
+from ui.session import tab as tabs
 
-from chargeplan.charts import business_case
 from chargeplan.charts.display import Display
 from chargeplan.charts.presentation import Picture, PictureMaker
 from chargeplan.domain.result import Result
@@ -56,7 +56,7 @@ class Shown:
     def picture(self, name: str) -> Picture | None:
         """Return the picture of this name, "map" or a chart's, if the result has it."""
         presentation = STUDIES[self.result.study].presentation
-        makers = {"map": presentation.where, **presentation.charts, **business_case.CHARTS, **self.more_pictures}
+        makers = {"map": presentation.where, **presentation.charts, **self.more_pictures}
         return self.cached(name, partial(makers[name], self.result, self.display))
 
 
@@ -96,9 +96,9 @@ def open_view(name: str) -> str | None:
 def show_tabs(shown: Shown, views: Sequence[View], name: str) -> None:
     """Draw the views as tabs, followed by those of the tables and the assumptions."""
     views = [*views, TABLES, ASSUMPTIONS]
-    for tab, view in zip(
-        st.tabs([view.title for view in views], key=f"{name}.view", on_change="rerun"), views, strict=True
-    ):
+    titles = [view.title for view in views]
+    drawn = st.tabs(titles, default=_first_open(titles, name), key=f"{name}.view", on_change="rerun")
+    for tab, view in zip(drawn, views, strict=True):
         if not tab.open:
             continue
         with tab:
@@ -106,6 +106,14 @@ def show_tabs(shown: Shown, views: Sequence[View], name: str) -> None:
                 _draw(shown, view)
             else:
                 st.caption("This follows once the run is complete.")
+
+
+def _first_open(titles: list[str], name: str) -> str | None:
+    """Return the tab to begin with. Streamlit builds all anew when one comes or goes, and the open one must stay."""
+    state, key = tabs.current().page_state, f"{name}.tabs"
+    if key not in state or state[key][0] != titles:
+        state[key] = titles, open_view(name) if key in state and open_view(name) in titles else None
+    return state[key][1]
 
 
 def _draw(shown: Shown, view: View) -> None:

@@ -18,18 +18,20 @@ from chargeplan.charts.basemap import with_basemap
 from chargeplan.charts.display import Display, KeyFigure
 from chargeplan.charts.maps import MAP_HEIGHT, Map
 from chargeplan.charts.presentation import Picture
+from chargeplan.charts.sections import TextTable
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.result import Result
 from chargeplan.domain.wording import counted
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.reports.assumption_tables import assumptions_table
-from chargeplan.runs.reports.business_tables import TextTable
 from chargeplan.runs.reports.content import reasons_left_out
 from chargeplan.runs.scenarios.keys import is_synthetic
 from chargeplan.runs.scenarios.page_words import for_page
 
 # A table sends no more rows to the browser, which keeps each run of the page quick.
 _MAX_PREVIEW_ROWS = 500
+# A longer table of text scrolls, as the browser is slow to draw all its cells.
+_MAX_TEXT_ROWS = 60
 
 
 def with_sample_badge(markdown: str, is_sample: bool = True) -> str:
@@ -93,7 +95,10 @@ def text_table(table: pd.DataFrame, **options: Any) -> None:
 def titled_table(shown: TextTable) -> None:
     """Draw a table of text under its title, with its note below."""
     title(shown.title)
-    text_table(shown.rows, hide_index=True)
+    if len(shown.rows) > _MAX_TEXT_ROWS:
+        table(shown.rows, shown.title)
+    else:
+        text_table(shown.rows, hide_index=True)
     if shown.note:
         st.caption(plain(shown.note))
 

@@ -17,10 +17,10 @@ from ui.forms.study_state import StudyState
 from ui.jobs import run_control
 from ui.jobs.run_control import RunState
 from ui.results import downloads, result_view, saved_runs
-from ui.results.business_view import BUSINESS_CASE
 from ui.results.handoff import plan_test_button
 from ui.results.heatmap_view import HeatmapSpec, heatmap
 from ui.results.result_tabs import Shown, View, show_tabs, wide_view
+from ui.results.section_views import section_views
 from ui.results.tariff_tab import WHICH_TARIFF
 from ui.session import tab as tabs
 from ui.studies import notices
@@ -45,7 +45,7 @@ class StudyPage:
     controls: Callable[[Form], None]
     """Draws the sidebar, down to All settings."""
     views: Sequence[View]
-    """The first is open at first. The business case, the heatmap, the tables and the assumptions follow them."""
+    """The first is open at first. The sections, the heatmap, the tables and the assumptions follow them."""
     heatmap: Callable[[Shown], HeatmapSpec]
     more_pictures: Mapping[str, PictureMaker] = field(default_factory=dict)
     """Pictures that views can name besides the presentation's."""
@@ -114,7 +114,7 @@ def _show_result(page: StudyPage, shown: Shown, run: RunState) -> None:
     result_view.warnings(result_view.in_page_words(_warnings(page, shown), result, display))
     with st.container():
         page.below_answer(shown)
-    shared_views = BUSINESS_CASE, WHICH_TARIFF, wide_view("Heatmap", partial(_heatmap, page))
+    shared_views = *section_views(shown), WHICH_TARIFF, wide_view("Heatmap", partial(_heatmap, page))
     show_tabs(shown, [*page.views, *shared_views], page.study)
 
 

@@ -124,15 +124,15 @@ def key_figures(result: Result, display: Display) -> list[KeyFigure]:
     return shown
 
 
-def yearly_totals(result: Result) -> pd.DataFrame:
-    """Return the cash flow summed by year, from 0, with a column a fleet."""
-    totals = result.tables["cash_flow"].pivot_table("amount", "year", "fleet", "sum")
+def yearly_totals(result: Result, table: str = "cash_flow") -> pd.DataFrame:
+    """Return a cash flow summed by year, from 0, with a column a fleet."""
+    totals = result.tables[table].pivot_table("amount", "year", "fleet", "sum")
     fleets = ["electric", "fuel"] if has_fleet_case(result) else ["electric"]
     return totals.reindex(index=range(result.scenario.finance.years + 1), columns=fleets).fillna(0.0).astype(float)
 
 
-def _savings_chart(result: Result, display: Display) -> go.Figure:
-    totals = yearly_totals(result)
+def savings_figure(totals: pd.DataFrame, result: Result, display: Display) -> go.Figure:
+    """Draw what the `yearly_totals` save against fuel, in each year and so far."""
     savings, years = (totals["fuel"] - totals["electric"]).to_numpy(), totals.index.to_numpy()
     discounted = np.cumsum(savings * result.scenario.terms.discount(years))
     figure = theme.new_figure("Year", theme.as_typed(f"Saved against fuel ({display.currency})"))
@@ -173,10 +173,10 @@ def _what_turns_it(result: Result, _: Display) -> str:
     return f"{method} These reverse the verdict: {names}." if names else f"{method} None reverses the verdict."
 
 
-CHARTS: Mapping[str, PictureMaker] = {
+_CHARTS: Mapping[str, PictureMaker] = {
     "savings": Chart(
         "Savings against fuel, year by year",
-        _savings_chart,
+        lambda result, display: savings_figure(yearly_totals(result), result, display),
         "The steps are replacements. The last year includes the value left in what still has life.",
         when=has_fleet_case,
     ),
@@ -192,4 +192,4 @@ CHARTS: Mapping[str, PictureMaker] = {
 
 def charts_of(result: Result, display: Display) -> dict[str, Picture]:
     """Draw all the charts of a result's business case."""
-    return {name: picture for name, make in CHARTS.items() if (picture := make(result, display))}
+    return {name: picture for name, make in _CHARTS.items() if (picture := make(result, display))}

@@ -35,7 +35,7 @@ _UNITS = (
     ("per_kg", "years/kg", 0),
     ("demand[._]scale|(energy|power)_factor", "×", 0),
     (r"choice\.price", "", 0),
-    ("price|incentive|value_scale|per_driver", "{money}", 0),
+    ("price|incentive|value_scale|per_driver|budget_per_year", "{money}", 0),
     ("kmh", "{speed}", 1),
     ("km", "{km}", 1),
     ("kwh", "kWh", 0),
@@ -79,6 +79,10 @@ class Display:
     def cents(self, amount: float) -> str:
         """Write an amount to the cent."""
         return f"{'−' if round(amount, 2) < 0 else ''}{self.currency}{abs(amount):,.2f}"
+
+    def whole(self, amount: float) -> str:
+        """Write an amount to the unit of money, so that a column can be added up."""
+        return f"{'−' if round(amount) < 0 else ''}{self.currency}{abs(amount):,.0f}"
 
     def rate(self, price: float, decimals: int = 4) -> str:
         """Write a unit price with cents, and with further decimals where it has them."""

@@ -40,6 +40,13 @@ def test_one_edit_reaches_every_city_study_and_the_finance_reaches_all(app):
     assert (trucks.finance.discount_rate, trucks.vehicles[0].price) == (0, preset_figures("truck")["vehicle.price"])
 
 
+def test_the_connections_figures_hold_for_every_kind_of_vehicle(app):
+    type_in(type_in(app, "Connection price ($/kW)", "250"), "Transformer needed above (kW)", "0.3 MW")
+    for study in ("fleet_size", "overstay"):
+        connection = submitted(go_to(app, study)).connection
+        assert (connection.price_per_kw, connection.transformer_above_kw) == (250, 300)
+
+
 def test_a_vehicle_goes_on_following_after_its_battery_is_changed_in_a_study(app):
     type_in(go_to(app, "siting"), "Type: Battery", "80")
     type_in(go_to(app, "assumptions"), "Purchase price", "35000")

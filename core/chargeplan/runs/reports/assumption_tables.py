@@ -9,12 +9,12 @@ import pandas as pd
 
 from chargeplan.business.assumptions import Assumptions, shared_keys
 from chargeplan.charts.display import Display
+from chargeplan.charts.sections import TextTable
 from chargeplan.domain.electricity.carbon import REGIONS
 from chargeplan.domain.result import Result
 from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.settings import declared_keys, value_at
 from chargeplan.domain.wording import counted, in_prose
-from chargeplan.runs.reports.business_tables import TextTable
 from chargeplan.runs.scenarios.keys import value_text
 from chargeplan.runs.storage.saved_run import SavedRun
 
@@ -25,12 +25,12 @@ _GROUPS = {
     "charger": "Charger",
     "fuel_vehicle": "Fuel vehicle",
     "tariff": "Tariff",
-    "carbon": "Grid",
+    "carbon": "Grid's CO₂",
     "connection": "Grid connection",
     "traffic": "Pooling only",
 }
 # The endings of the keys that are shares.
-IN_PER_CENT = ("_share", "_share_today", "_growth", "discount_rate", "soc_min", "soc_max", "efficiency")
+IN_PER_CENT = ("_share", "_share_today", "_growth", "discount_rate", "soc_min", "soc_max", "efficiency", "headroom")
 
 
 def assumptions_table(result: Result, display: Display) -> TextTable:

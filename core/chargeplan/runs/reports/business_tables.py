@@ -1,13 +1,22 @@
-"""The business case as tables of text, for pages and reports alike."""
+"""The section "Business case", and its tables of text, for pages and reports alike."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from chargeplan.charts.business_case import has_business_case, has_fleet_case, item_title, per_distance, yearly_totals
+from chargeplan.business.grid_connection import CONNECTION_ITEM
+from chargeplan.charts.business_case import (
+    charts_of,
+    has_business_case,
+    has_fleet_case,
+    item_title,
+    key_figures,
+    per_distance,
+    yearly_totals,
+)
 from chargeplan.charts.display import Display, short_number
+from chargeplan.charts.sections import Section, TextTable
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.time import DAYS_PER_YEAR
@@ -23,15 +32,14 @@ _NOT_COUNTED = (
 )
 
 
-@dataclass(frozen=True)
-class TextTable:
-    """A table with its title, and what a reader must know of it."""
-
-    title: str
-    rows: pd.DataFrame
-    note: str = ""
-    amounts: Sequence[str] = ()
-    """The columns that hold nothing but amounts."""
+def business_section(result: Result, display: Display) -> Section:
+    """Return the section of a result that has a business case. Its verdict stands in the answer above."""
+    return Section(
+        key_figures=key_figures(result, display),
+        pictures=charts_of(result, display),
+        tables=business_tables(result, display),
+        downloads={"cash_flow": "Cash flow by item"},
+    )
 
 
 def business_tables(result: Result, display: Display) -> list[TextTable]:
@@ -67,11 +75,6 @@ def cost_per_km_by_run(runs: Sequence[SavedRun], display: Display) -> TextTable 
     return TextTable(title, rows.reset_index(names=" ", allow_duplicates=True), "Each item, and what it rests on.")
 
 
-def _whole(amount: float, display: Display) -> str:
-    """Write an amount to the unit of money, so that a column can be added up."""
-    return f"{'−' if round(amount) < 0 else ''}{display.currency}{abs(amount):,.0f}"
-
-
 def _levelised(result: Result, fleet: str) -> pd.DataFrame:
     costs = result.tables["levelised_costs"]
     return costs[costs["fleet"] == fleet].set_index("item")
@@ -89,9 +92,9 @@ def _capital(result: Result, display: Display) -> TextTable:
         for row in bought.to_dict("records"):
             name = item_title(row["item"]) + (f": {row['description']}" if row["description"] else "")
             life = "" if row["item"] == "incentives" else f"{row['life_years']:.3g} years"
-            prices = (_whole(row[column], display) for column in ("unit_price", "amount"))
+            prices = (display.whole(row[column]) for column in ("unit_price", "amount"))
             rows.append((_FLEET_TITLES[str(fleet)], name, life, f"{round(row['count'], 1):,.10g}", *prices))
-        rows.append((_FLEET_TITLES[str(fleet)], "Total", "", "", "", _whole(bought["amount"].sum(), display)))
+        rows.append((_FLEET_TITLES[str(fleet)], "Total", "", "", "", display.whole(bought["amount"].sum())))
     table = pd.DataFrame(rows, columns=["Fleet", "Item", "Life", "Number", "Each", "Amount"])
     if not has_fleet_case(result):
         return TextTable("Capital cost", table.drop(columns="Fleet"), amounts=["Number", "Each", "Amount"])
@@ -104,7 +107,7 @@ def _fleet_costs(result: Result, display: Display) -> TextTable:
     for fleet, title in _FLEET_TITLES.items():
         costs = _levelised(result, fleet)[["cost_per_year", "cost_per_km"]]
         for item, per_year, per_km in _with_total(costs):
-            amounts = _whole(per_year, display), per_distance(per_km, display)
+            amounts = display.whole(per_year), per_distance(per_km, display)
             rows.append((title, item_title(item), *amounts, _rests_on(result, fleet, item, display)))
     unit = "mile" if display.miles else "kilometre"
     columns = ["Fleet", "Item", "A year", f"A {unit}", "Rests on"]
@@ -135,6 +138,9 @@ def _rests_on(result: Result, fleet: str, item: str, display: Display) -> str:
         return f"{display.distance(km)} at {per_distance(today / km, display)}{later}"
     if item == "demand_charges":
         return _billed_peaks(result, today, display)
+    if item == CONNECTION_ITEM:
+        # Its purchases are kilowatts and transformers, which cannot be counted together.
+        return f"upgrades for {display.money(bought['amount'].sum())}, as under Grid connection"
     if item == "total":
         return f"{short_number(float(year['co2_t_per_year']))} t of CO₂ a year"
     return (
@@ -163,7 +169,7 @@ def _year_in_words(result: Result, display: Display) -> str:
 def _site_costs(result: Result, display: Display) -> TextTable:
     costs = _levelised(result, "electric")[["cost_per_year", "cost_per_kwh"]]
     rows = [
-        (item_title(item), _whole(per_year, display), display.rate(per_kwh, 3))
+        (item_title(item), display.whole(per_year), display.rate(per_kwh, 3))
         for item, per_year, per_kwh in _with_total(costs)
     ]
     columns, year = ["Item", "A year", "A kWh delivered"], result.tables["site_year"].iloc[0]
@@ -177,21 +183,33 @@ def _cash_flow(result: Result, display: Display) -> TextTable:
     is_purchase = electric["item"].isin([*result.tables["capital"]["item"], "battery_replacement", *_RETURNS])
     purchases = electric[is_purchase].groupby("year")["amount"].sum().reindex(totals.index, fill_value=0.0)
     running = totals["electric"] - purchases
-    discount = result.scenario.terms.discount(totals.index.to_numpy())
     if has_fleet_case(result):
-        saved = totals["fuel"] - totals["electric"]
         columns = {"Electric purchases": purchases, "Electric running": running, "Electric in all": totals["electric"]}
-        columns |= {"On fuel in all": totals["fuel"], "Saved": saved, "Saved so far": saved.cumsum()}
-        columns["Saved, in present value"] = saved * discount
+        columns["On fuel in all"] = totals["fuel"]
+        rows = cash_flow_rows(columns, result, display, saved=totals["fuel"] - totals["electric"])
     else:
         columns = {"Purchases": purchases, "Running": running, "In all": totals["electric"]}
-        columns["Present value"] = totals["electric"] * discount
-    amounts = pd.DataFrame(columns)
-    rows = pd.concat([amounts, amounts.sum().to_frame("All").T]).map(lambda amount: _whole(amount, display))
-    rows.loc["All", [name for name in rows if name == "Saved so far"]] = ""
+        rows = cash_flow_rows(columns | {"Present value": _present_value(totals["electric"], result)}, result, display)
     payback = "Payback is when the savings so far rise above 0 for good. " if has_fleet_case(result) else ""
     note = (
         "Year 0 holds the first purchases. Each asset is bought again at the end of its life; purchases are net of "
         f"grants, resale and, in the last year, the value left. {payback}{_NOT_COUNTED}"
     )
-    return TextTable("Cash flow", rows.rename(index=str).reset_index(names="Year"), note, list(columns))
+    return TextTable("Cash flow", rows, note, list(rows)[1:])
+
+
+def cash_flow_rows(
+    columns: Mapping[str, pd.Series], result: Result, display: Display, saved: pd.Series | None = None
+) -> pd.DataFrame:
+    """Return amounts by year as text, with their sums below, and with three more columns if something is `saved`."""
+    amounts = pd.DataFrame(dict(columns))
+    if saved is not None:
+        amounts["Saved"], amounts["Saved so far"] = saved, saved.cumsum()
+        amounts["Saved, in present value"] = _present_value(saved, result)
+    rows = pd.concat([amounts, amounts.sum().to_frame("All").T]).map(display.whole)
+    rows.loc["All", [name for name in rows if name == "Saved so far"]] = ""
+    return rows.rename(index=str).reset_index(names="Year")
+
+
+def _present_value(by_year: pd.Series, result: Result) -> pd.Series:
+    return by_year * result.scenario.terms.discount(by_year.index.to_numpy())

@@ -7,10 +7,11 @@ import pandas as pd
 from chargeplan.charts import business_case
 from chargeplan.charts.display import Display, KeyFigure
 from chargeplan.charts.presentation import Picture
+from chargeplan.charts.sections import Section, TextTable
 from chargeplan.domain.result import Result
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.reports.assumption_tables import assumptions_table
-from chargeplan.runs.reports.business_tables import TextTable, business_tables
+from chargeplan.runs.reports.sections import sections_of
 from chargeplan.runs.scenarios.keys import is_synthetic
 from chargeplan.runs.storage.stored_result import edits_as_input_errors
 
@@ -20,12 +21,9 @@ DEFAULT_DISPLAY = Display()
 
 @dataclass(frozen=True)
 class BusinessContent:
-    """All that is shown of a business case."""
+    """What is shown of a business case outside its section."""
 
     verdict: str
-    key_figures: list[KeyFigure]
-    charts: list[Picture]
-    tables: list[TextTable]
     assumptions: TextTable
 
 
@@ -44,6 +42,8 @@ class ResultContent:
     charts: list[Picture]
     left_out: pd.DataFrame
     business: BusinessContent | None
+    sections: dict[str, Section]
+    """By title."""
 
     @property
     def pictures(self) -> list[Picture]:
@@ -69,17 +69,12 @@ def content_of(result: Result, name: str, display: Display = DEFAULT_DISPLAY) ->
             list(presentation.charts_of(result, display).values()),
             reasons_left_out(result.tables["left_out"]),
             _business_content(result, display) if business_case.has_business_case(result) else None,
+            sections_of(result, display),
         )
 
 
 def _business_content(result: Result, display: Display) -> BusinessContent:
-    return BusinessContent(
-        business_case.verdict(result, display),
-        business_case.key_figures(result, display),
-        list(business_case.charts_of(result, display).values()),
-        business_tables(result, display),
-        assumptions_table(result, display),
-    )
+    return BusinessContent(business_case.verdict(result, display), assumptions_table(result, display))
 
 
 def reasons_left_out(left_out: pd.DataFrame) -> pd.DataFrame:

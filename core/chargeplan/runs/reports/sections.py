@@ -1,0 +1,21 @@
+"""The sections that a result may have. A line here gives one its tab, its chapter and its `Result.figures`."""
+
+from chargeplan.charts.business_case import has_business_case
+from chargeplan.charts.display import Display
+from chargeplan.charts.presentation import has_rows
+from chargeplan.charts.sections import Section, SectionMaker
+from chargeplan.domain.result import Result
+from chargeplan.runs.reports.business_tables import business_section
+from chargeplan.runs.reports.grid_section import grid_section
+from chargeplan.runs.reports.rollout_section import rollout_section
+
+SECTIONS = (
+    SectionMaker("Business case", business_section, has_business_case),
+    SectionMaker("Grid connection", grid_section, has_rows("grid")),
+    SectionMaker("Roll-out", rollout_section, has_rows("rollout")),
+)
+
+
+def sections_of(result: Result, display: Display) -> dict[str, Section]:
+    """Return the sections that a result has, by title."""
+    return {maker.title: section for maker in SECTIONS if (section := maker(result, display))}
