@@ -19,6 +19,7 @@ charger = {kw = 2, efficiency = 1, price = 5000, life_years = 10, upkeep_share =
 fuel_vehicle = {price = 30000, life_years = 6, cost_per_km = 0.06, fuel_per_100_km = 5.5, fuel_price = 1.0}
 tariff = {price_per_kwh = 0.1}
 carbon = {g_per_kwh = 400}
+connection = {price_per_kw = 0, transformer_price = 0}
 [vehicle]
 price = 42000
 life_years = 6
@@ -36,7 +37,7 @@ SIX_YEARS, TEN_YEARS = 0.20336263, 0.13586796
 def assumed(folder, files, changes=None):
     file_with(ASSUMPTIONS, folder, "assumptions.toml")
     path = file_with('study = "siting"\nassumptions = "assumptions.toml"\n', folder, "scenario.toml")
-    keys = {"time.step_min": 60, "siting.level_kwh": 1} | files | (changes or {})
+    keys = {"time.step_min": 60, "siting.level_kwh": 1, "hold.enabled": False} | files | (changes or {})
     return chargeplan.run(chargeplan.load_scenario(path, keys))
 
 

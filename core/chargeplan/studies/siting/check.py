@@ -37,8 +37,7 @@ def _duty_rules(operation: FleetOperation, duties: CyclicDuties, routes: pd.Data
         return
     drives = legs["route"] >= 0
     route, vehicle_type = legs["route"][drives], legs["vehicle_type"][drives]
-    after = np.arange(1, len(legs) + 1)
-    after[first[1:] - 1] = first[following]
+    after = duties.next_leg
     duration, ends_in = np.ones(len(legs), np.int16), legs["zone"].copy()
     duration[drives], ends_in[drives] = problem.routes.steps[route], routes["destination"].to_numpy()[route]
     ends_at, left = legs["step"] + duration, legs["level"] + legs["change"]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from chargeplan.business.fleet_case import with_fleet_case
+from chargeplan.business.grid_connection import with_grid
 from chargeplan.domain.electricity.prices import bound_after_bill
 from chargeplan.domain.errors import InfeasibleError, InputError
 from chargeplan.domain.plan import Plan
@@ -23,6 +24,7 @@ from chargeplan.studies.siting.model.operation import FleetOperation
 from chargeplan.studies.siting.model.problem import SitingProblem
 from chargeplan.studies.siting.results import diagnostics
 from chargeplan.studies.siting.results.accounts import accounts
+from chargeplan.studies.siting.results.connections import zone_connections
 from chargeplan.studies.siting.results.duty_table import MAX_LEGS, duty_table
 from chargeplan.studies.siting.results.metrics import baseline_metrics, plan_metrics, solution_metrics
 from chargeplan.studies.siting.results.tables import (
@@ -94,7 +96,8 @@ def site_stations(scenario: SitingScenario, inputs: SitingInputs, workspace: Wor
         objective = metrics["cost_per_day"]
         bound = bound_after_bill(solution.lower_bound, objective, inputs.rates, scenario.time)
         notes.append(diagnostics.tariff_file_note(solution.cost, metrics["cost_per_day"]))
-    own_accounts = accounts(solution) if scenario.assumptions else None
+    grid = zone_connections(solution, tables["stations"])
+    own_accounts = accounts(solution, grid.purchases) if scenario.assumptions else None
     if own_accounts:
         run.warnings += diagnostics.business_case_warnings(inputs.city.above_mean_day)
 
@@ -108,7 +111,7 @@ def site_stations(scenario: SitingScenario, inputs: SitingInputs, workspace: Wor
             warnings=(*inputs.warnings, *prepared.warnings, *run.warnings),
             notes=(*notes, *diagnostics.assumptions(solution, baseline, "duties" in tables)),
         )
-        result = replace(result, plan=restore_plan(result))
+        result = with_grid(replace(result, plan=restore_plan(result)), grid.table)
         return with_fleet_case(result, own_accounts) if own_accounts else result
 
     lead, baseline = f"The plan has {metrics['vehicles']:,.0f} vehicles and {metrics['plugs']:,.0f} plugs. ", None

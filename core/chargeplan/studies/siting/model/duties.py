@@ -28,3 +28,10 @@ class CyclicDuties(NamedTuple):
     """By duty, and then the number of legs."""
     following: Ints
     """By duty: the one that its vehicle takes on the day after."""
+
+    @property
+    def next_leg(self) -> Ints:
+        """By leg: the one that its vehicle makes next, which after a duty's last is on the day after."""
+        after = np.arange(1, len(self.legs) + 1)
+        after[self.first_leg[1:] - 1] = self.first_leg[self.following]
+        return after

@@ -13,10 +13,10 @@ from chargeplan.studies.siting.results.metrics import plan_metrics
 from chargeplan.studies.siting.solve.methods import SitingSolution
 from chargeplan.studies.siting.solve.without_batteries import FuelFleet, fuel_fleet
 
-# By item of the cost table: the metric of its size, its unit, and a round life in years. These have daily costs, so a
-# life only decides how much of the cost is capital.
+# By item of the cost table: the metric of its size, its unit, and a round life in years, or None for the connection's.
+# These have daily costs, so a life only decides how much of the cost is capital.
 _POWER_SUPPLY = {
-    "grid_upgrades": ("upgrade_kw", "a kW", 30.0),
+    "grid_upgrades": ("upgrade_kw", "a kW", None),
     "solar": ("solar_kw", "a kW", 25.0),
     "storage": ("storage_kwh", "a kWh", 15.0),
 }
@@ -31,7 +31,7 @@ _FUEL_BASIS = (
 _SAME_FLEET = "The fuel fleet has as many vehicles as the electric one, and drives as far."
 
 
-def accounts(solution: SitingSolution) -> FleetAccounts:
+def accounts(solution: SitingSolution, connections: list[Purchase]) -> FleetAccounts:
     """Return the plan's accounts. The carbon price and the penalty for unserved trips are no payments."""
     plan, year = solution.operation, billed_costs(solution).per("year")
     metrics, types = plan_metrics(plan), plan.problem.scenario.vehicles
@@ -39,9 +39,10 @@ def accounts(solution: SitingSolution) -> FleetAccounts:
         fuel, fuel_basis = fuel_fleet(plan), _FUEL_BASIS
     except NoOptimumError:
         fuel, fuel_basis = FuelFleet(metrics["vehicles"], metrics["km_per_day"]), _SAME_FLEET
+    usual_life = plan.problem.scenario.connection.life_years
     supply = [
-        Purchase(item, size, AssetCost(stated_per_day=plan.costs.of(item) / size, life_years=life_years), unit)
-        for item, (metric, unit, life_years) in _POWER_SUPPLY.items()
+        Purchase(item, size, AssetCost(stated_per_day=plan.costs.of(item) / size, life_years=life or usual_life), unit)
+        for item, (metric, unit, life) in _POWER_SUPPLY.items()
         if (size := metrics[metric]) > 0
     ]
     return FleetAccounts(
@@ -49,7 +50,7 @@ def accounts(solution: SitingSolution) -> FleetAccounts:
             Purchase("vehicles", float(count), default_vehicle_cost(vehicle), vehicle.name)
             for vehicle, count in zip(types, plan.vehicles, strict=True)
         ],
-        equipment=[*_new_chargers(plan), *supply],
+        equipment=[*_new_chargers(plan), *supply, *connections],
         electricity={
             "electricity": year.of("energy"),
             **{item: year.of(item) for item in ("demand_charges", "fixed_charges", "energy_sold")},
