@@ -23,8 +23,8 @@ fuel_vehicle = {price = 30000, life_years = 6, cost_per_km = 0.06, fuel_per_100_
 tariff = {price_per_kwh = 0.18, demand_charge_per_kw_day = 0.3}
 """
 QUICK = {
-    "fleet_size": "",
-    "siting": "time.step_min = 30\nsiting.max_zones = 2\nsolver.gap = 0.2",
+    "fleet_size": "hold.enabled = false",
+    "siting": "time.step_min = 30\nsiting.max_zones = 2\nsolver.gap = 0.2\nhold.enabled = false",
     "simulation": "simulation = {runs = 1, hexagon_resolution = 6, baseline = false}\nfleet.vehicles = 30",
 }
 
@@ -46,7 +46,9 @@ def test_they_pay_the_same_for_the_same_things(runs):
         metrics, capital = run.result.metrics, run.result.tables["capital"]
         # 4.917324 is the present value of 1 a year for six years at 6%.
         assert metrics["vehicle_cost_per_day"] == pytest.approx(42_000 / 4.917324 / 365)
-        assert set(zip(capital["fleet"], capital["item"], capital["unit_price"], strict=True)) == {
+        prices = set(zip(capital["fleet"], capital["item"], capital["unit_price"], strict=True))
+        # The file leaves the connection's prices to the preset, and a study buys only the upgrades that it needs.
+        assert prices - {("electric", "grid_connections", 182), ("electric", "grid_connections", 164_000)} == {
             ("electric", "vehicles", 42_000),
             ("electric", "chargers", 58_000),
             ("fuel", "vehicles", 30_000),

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.dashboard.scripts import control, figure, open_view, shown_result, submitted, text, type_in
+from tests.dashboard.scripts import click, control, figure, go_to, open_view, shown_result, submitted, text, type_in
 
 SHARES, BUDGET = "Electric share by year", "Budget a year"
 
@@ -48,6 +48,14 @@ def test_an_address_holds_shares(open_page, pool):
     pool.holds_runs = True
     app = open_page("fleet_size", query={"assumptions": "taxi", "rollout.shares": "[0.3,0.6,1]"})
     assert submitted(app).rollout.shares == (0.3, 0.6, 1)
+
+
+def test_a_saved_run_has_its_sections_and_brings_its_shares_back(open_small):
+    app = open_small("fleet_size", {"rollout.shares": [0.5, 1]})
+    go_to(click(app, "Save this run"), "runs")
+    assert "Apply for" in text(open_view(app, "Grid connection"))
+    go_to(click(app, "Open in its study"), "fleet_size")
+    assert control(open_view(app, "Roll-out").text_input, SHARES).value == "50%, 100%"
 
 
 def test_the_tab_says_what_switches_the_rollout_off(open_small):

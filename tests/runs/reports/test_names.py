@@ -117,7 +117,9 @@ def result(request, tmp_path_factory):
 
 
 def test_in_maps_and_charts(result):
-    drawings = [picture.drawing for picture in content_of(result, "").pictures] + only_on_its_page(result)
+    content = content_of(result, "")
+    pictures = [*content.pictures, *(one for part in content.sections.values() for one in part.pictures.values())]
+    drawings = [picture.drawing for picture in pictures] + only_on_its_page(result)
     # Pricing draws no names.
     assert (NAME in "".join(map(as_seen, drawings))) == (result.study != "pricing")
 

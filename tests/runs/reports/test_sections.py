@@ -53,7 +53,10 @@ def test_the_grid_connection_says_what_to_apply_for_and_where():
         ({"existing_kw": [200, 160]}, PRICES, "of which 500 kW is new. The upgrade costs $100k"),
         ({"existing_kw": 1000}, PRICES, "no connection has to be upgraded"),
         ({"unmanaged_peak_kw": [100, 550]}, PRICES, "adds 50 kW"),
-        ({"limit_kw": [100, 600]}, PRICES, "load management that keeps each site under the limit"),
+        ({"unmanaged_peak_kw": [400, 900]}, PRICES, "At 1 site, charging on arrival would also take more chargers"),
+        ({"firm_kw": [150, 1000]}, PRICES, "all chargers run at once at each site"),
+        ({"base_load_kw": [20, 0]}, PRICES, "The peaks include the other load"),
+        ({"limit_kw": [100, 600]}, PRICES, "load management that keeps each site under its limit"),
         ({"limit_kw": [np.nan, 600]}, PRICES, "load management that keeps 1 site"),
     ],
 )
@@ -76,7 +79,7 @@ def test_the_rollout_has_the_figures_worked_by_hand():
         "All the work is electric from year 3, for $840k of purchases. Begin in year 1 with 10 vehicles and 2 chargers "
         "at 1 station. Against staying on fuel, this saves $43.8k over 4 years, in present value."
     )
-    years, sites, flow = (table.rows.to_numpy().tolist() for table in section.tables)
+    years, flow, sites = (table.rows.to_numpy().tolist() for table in section.tables)
     assert years[1:] == [
         ["2", "50%", "– (10)", "– (2)", "– (1)", "– (80)", "$0"],
         ["3", "100%", "+10 (20)", "+2 (4)", "+1 (2)", "+80 (160)", "$420,000"],

@@ -1,5 +1,7 @@
 """The section "Grid connection": what a planner hands to a utility, from the `grid` table."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -21,9 +23,9 @@ _BARS = {
     "peak_kw": ("Managed peak", theme.CHARGING),
     "connection_kw": ("To apply for", theme.PLAN),
 }
-_PEAKS = ("unmanaged_peak_kw", "peak_kw")
+_PEAKS = ("unmanaged_peak_kw", "peak_kw", "base_load_kw")
 # Columns that are shown only if some site has a value in them.
-_OPTIONAL = {"limit_kw": "Held under", "existing_kw": "Connected today"}
+_OPTIONAL = {"base_load_kw": "Other load", "limit_kw": "Limit", "existing_kw": "Connected today"}
 
 
 def grid_section(result: Result, display: Display) -> Section:
@@ -33,7 +35,7 @@ def grid_section(result: Result, display: Display) -> Section:
     return Section(
         sentence=f"{_application(grid, display)} {_effect_of_managing(grid)}",
         key_figures=_key_figures(grid, display),
-        note=" ".join(filter(None, [_cost_basis(grid, keys, display), _conditions(grid, keys)])),
+        note=" ".join([*_cost_basis(grid, keys, display), *_conditions(grid, keys)]),
         pictures={"grid": _chart(grid, sites)},
         tables=[_table(grid, sites, display)],
         downloads={"grid": "Connections by site"},
@@ -81,11 +83,11 @@ def _key_figures(grid: pd.DataFrame, display: Display) -> list[KeyFigure]:
     ]
 
 
-def _cost_basis(grid: pd.DataFrame, keys: Connection, display: Display) -> str:
-    if not grid["upgrade_kw"].any():
-        return ""
+def _cost_basis(grid: pd.DataFrame, keys: Connection, display: Display) -> Iterator[str]:
     if _is_unpriced(grid):
-        return "The connection is not priced: choose assumptions, or set the connection price from a utility's quote."
+        yield "The connection is not priced: choose assumptions, or set the connection price from a utility's quote."
+    if not grid["upgrade_cost"].any():
+        return
     transformers = keys.needs_transformer(grid["upgrade_kw"])
     by_keys = np.isclose(
         grid["upgrade_cost"], grid["upgrade_kw"] * keys.price_per_kw + transformers * keys.transformer_price
@@ -96,17 +98,36 @@ def _cost_basis(grid: pd.DataFrame, keys: Connection, display: Display) -> str:
             f", and {display.money(keys.transformer_price)} for a transformer where more than "
             f"{_kw(keys.transformer_above_kw)} is new ({counted(transformers[by_keys].sum(), 'site')})"
         )
-    own = f"At {counted((~by_keys).sum(), 'site')}, the scenario's own price for an upgrade counts."
-    usual = f"The cost rests on {prices}." if (by_keys & (grid["upgrade_kw"] > 0)).any() else ""
-    return " ".join(filter(None, [usual, "" if by_keys.all() else own, "Only a utility can quote for a real site."]))
+    if not by_keys.all():
+        yield f"At {_sites(int((~by_keys).sum()), grid)}, the cost rests on the scenario's own price for an upgrade."
+    if (by_keys & (grid["upgrade_kw"] > 0)).any():
+        lead = "The cost" if by_keys.all() else "Elsewhere it"
+        yield f"{lead} rests on {prices}." if keys.price_per_kw or keys.transformer_price else "Others are not priced."
+    yield "Only a utility can quote for a real site."
 
 
-def _conditions(grid: pd.DataFrame, keys: Connection) -> str:
-    method = f"Each site applies for its managed peak and {100 * keys.headroom:.3g}% more, up to what is installed."
-    if limited := grid.reindex(columns=["limit_kw"])["limit_kw"].count():
-        which = "each site" if limited == len(grid) else counted(limited, "site")
-        return f"{method} The figure holds only with load management that keeps {which} under the limit in the table."
-    return f"{method} The figure holds only if the charging follows the plan." if _saved_kw(grid) > 0 else method
+def _conditions(grid: pd.DataFrame, keys: Connection) -> Iterator[str]:
+    """Yield how the power to apply for follows from the peaks, and what it holds under."""
+    sites_with = (grid.reindex(columns=["firm_kw", "base_load_kw", "limit_kw"]) > 0).sum()
+    if sites_with["firm_kw"] < len(grid):
+        yield f"A site applies for its managed peak with {100 * keys.headroom:.3g}% headroom, up to what is installed."
+    if firm := sites_with["firm_kw"]:
+        yield f"The plan lets all chargers run at once at {_sites(firm, grid)}, so the connection is for that."
+    if sites_with["base_load_kw"]:
+        yield "The peaks include the other load on the meter, which gets no headroom."
+    most_kw = grid["installed_kw"] + grid.reindex(columns=["base_load_kw"])["base_load_kw"].fillna(0)
+    if short := int((grid["unmanaged_peak_kw"].round() > most_kw.round()).sum()):
+        yield f"At {_sites(short, grid)}, charging on arrival would also take more chargers than are installed."
+    if limited := sites_with["limit_kw"]:
+        yield f"The figure holds only with load management that keeps {_sites(limited, grid)} under its limit below."
+    elif _saved_kw(grid) > 0 and firm < len(grid):
+        yield "The figure holds only if the charging follows the plan."
+
+
+def _sites(count: int, grid: pd.DataFrame) -> str:
+    if count < len(grid):
+        return "1 site" if count == 1 else f"each of {count:,} sites"
+    return "the site" if count == 1 else "each site"
 
 
 def _chart(grid: pd.DataFrame, sites: pd.DataFrame) -> Picture:
@@ -135,6 +156,8 @@ def _table(grid: pd.DataFrame, sites: pd.DataFrame, display: Display) -> TextTab
     if grid["upgrade_cost"].any():
         amounts["Cost"] = grid["upgrade_cost"].map(display.whole)
         total["Cost"] = display.whole(grid["upgrade_cost"].sum())
+    if "paid_by" in grid and grid["paid_by"].nunique() > 1:
+        sites = sites.assign(**{"Paid by": grid["paid_by"].str.capitalize()})
     rows, note = pd.concat([sites, amounts], axis=1), ""
     if len(grid) > 1:
         rows = pd.concat([rows, pd.DataFrame([{"Site": "Total"} | total])], ignore_index=True)

@@ -28,7 +28,7 @@ def rollout_section(result: Result, display: Display) -> Section:
         key_figures=_key_figures(result, display),
         note=_MIXED_FLEET,
         pictures={"rollout_savings": savings},
-        tables=[_by_year(result, display), _by_site(result), _cash_flow(totals, result, display)],
+        tables=[_by_year(result, display), _cash_flow(totals, result, display), _by_site(result)],
         downloads={"rollout": "By year", "rollout_sites": "By site", "rollout_cash_flow": "Cash flow by item"},
     )
 
