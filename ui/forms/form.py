@@ -144,5 +144,7 @@ class Form(Controls):
 
 
 def _is_superseded(scenario: Scenario, key: str) -> bool:
-    cause = scenario.why_unused(key)
-    return bool(cause) and (key in scenario.own_keys or cause == "assumptions is set")
+    """Tell whether a key is unused because assumptions, or their keys for the same thing, take its place."""
+    if not scenario.why_unused(key):
+        return False
+    return key in scenario.own_keys or not scenario.model_copy(update={"assumptions": None}).why_unused(key)

@@ -154,13 +154,19 @@ def shared_keys(scenario: Scenario) -> Iterator[tuple[str, str, Any]]:
     """Yield each key of the assumptions that a scenario has, with its full name there and its default."""
     for name, _ in declared_keys(Assumptions):
         table, _, last = name.partition(".")
-        own_table = scenario.singular_tables.get(table, table)
-        held = getattr(scenario, own_table, None)
-        entries = {f"{own_table}.{at}": entry for at, entry in enumerate(held)} if isinstance(held, tuple) else None
-        for prefix, entry in (entries or {own_table: held}).items():
+        for prefix, entry in entries_of(scenario, table).items():
             if isinstance(entry, Settings) and (field := type(entry).model_fields.get(last)):
                 default = scenario.assumed_defaults.get(name, field.default)
                 yield name, f"{prefix}.{last}", default
+
+
+def entries_of(scenario: Scenario, table: str) -> dict[str, Any]:
+    """Return a table by its name, or each entry of the list that it stands for, as `vehicles.0` and so on."""
+    own_table = scenario.singular_tables.get(table, table)
+    held = getattr(scenario, own_table, None)
+    if isinstance(held, tuple):
+        return {f"{own_table}.{at}": entry for at, entry in enumerate(held)}
+    return {} if held is None else {own_table: held}
 
 
 @functools.cache

@@ -8,12 +8,11 @@ import pandas as pd
 
 from chargeplan.business.accounts import FleetAccounts
 from chargeplan.business.alternatives import Alternatives
-from chargeplan.business.assumptions import sources_table
+from chargeplan.business.assumptions import entries_of, sources_table
 from chargeplan.business.cash_flow import capital_table, payback_years
 from chargeplan.business.sensitivity import npv_sensitivity
 from chargeplan.domain.result import Result
 from chargeplan.domain.scenario import FleetScenario
-from chargeplan.domain.settings import value_at
 from chargeplan.domain.time import DAYS_PER_YEAR
 
 # Between petrol's heating value and diesel's.
@@ -106,8 +105,7 @@ def _fuel_co2_t(case: Alternatives) -> float:
 
 
 def _warnings(case: Alternatives, scenario: FleetScenario) -> Iterator[str]:
-    vehicles = value_at(scenario, scenario.singular_tables.get("vehicle", "vehicle"))
-    for vehicle in vehicles if isinstance(vehicles, tuple) else (vehicles,):
+    for vehicle in entries_of(scenario, "vehicle").values():
         if vehicle.battery_life_years and not vehicle.battery_price_per_kwh:
             yield "The battery is replaced for nothing. Set vehicle.battery_price_per_kwh."
             break
