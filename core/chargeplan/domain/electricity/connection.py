@@ -9,6 +9,8 @@ from chargeplan.domain.equipment import MAX_PRICE
 from chargeplan.domain.settings import Settings, setting
 
 SITE_COLUMNS = ["station_id", "installed_kw", "peak_kw", "unmanaged_peak_kw"]
+# The `station_id` in a study of one site, which has no table of stations.
+ONLY_SITE = "site"
 # Taken off before rounding up, so that a solver's noise asks for no further kW.
 _ROUNDING_KW = 1e-6
 
@@ -49,24 +51,35 @@ class Connection(Settings):
 def grid_table(sites: pd.DataFrame, keys: Connection) -> pd.DataFrame:
     """Return the `grid` table from the `SITE_COLUMNS` of each site, which is a meter. Other columns are kept.
 
-    A site may also have `limit_kw`, which its load is held under, and `existing_kw`, which it is connected for today.
-    Where that is missing or NaN, it has `connection.spare_kw`.
+    A site may also have these, each of which may be NaN:
+
+    - `limit_kw`, which its load is held under.
+    - `base_load_kw`, the peak of what else is on its meter. It is part of both peaks, and gets no headroom.
+    - `existing_kw`, which it is connected for today. By default that is its base load and `connection.spare_kw`.
+    - `firm_kw`, which it must be able to draw whatever its peak, as where nothing holds its chargers back.
     """
 
-    def optional(name: str, default: float) -> Floats:
-        return sites.reindex(columns=[name])[name].astype(float).fillna(default).to_numpy()
+    def optional(name: str, default: Floats | float) -> Floats:
+        values = sites.reindex(columns=[name])[name].astype(float).to_numpy()
+        return np.where(np.isnan(values), default, values)
 
-    peak_kw = sites["peak_kw"].to_numpy(float)
-    most_kw = np.minimum(sites["installed_kw"].to_numpy(float), optional("limit_kw", np.inf))
-    # A building or a battery can take a site's peak above its chargers' power.
-    wanted_kw = np.maximum(np.minimum(peak_kw * (1 + keys.headroom), most_kw), peak_kw)
-    table = sites.assign(
-        connection_kw=np.ceil(wanted_kw - _ROUNDING_KW) + 0.0, existing_kw=optional("existing_kw", keys.spare_kw)
+    table = sites.astype(dict.fromkeys(SITE_COLUMNS[1:], float))
+    # A site that only ever exports draws nothing.
+    peak_kw, base_kw = table["peak_kw"].to_numpy().clip(0), optional("base_load_kw", 0.0).clip(0)
+    limit_kw, existing_kw = optional("limit_kw", np.inf), optional("existing_kw", base_kw + keys.spare_kw)
+    with_headroom_kw = peak_kw + keys.headroom * (peak_kw - base_kw).clip(0)
+    most_kw = np.minimum(table["installed_kw"].to_numpy() + base_kw, limit_kw)
+    # A battery can take a site's peak above its chargers' power.
+    wanted_kw = np.max([np.minimum(with_headroom_kw, most_kw), peak_kw, optional("firm_kw", 0.0)], axis=0)
+    connection_kw = np.ceil(wanted_kw - _ROUNDING_KW) + 0.0
+    # Rounding up alone passes neither a limit nor a connection that is large enough.
+    for enough_kw in (limit_kw, existing_kw):
+        connection_kw = np.minimum(connection_kw, np.where(wanted_kw - enough_kw > _ROUNDING_KW, np.inf, enough_kw))
+    table = table.assign(
+        connection_kw=connection_kw, existing_kw=existing_kw, upgrade_kw=(connection_kw - existing_kw).clip(0)
     )
-    upgrade_kw = (wanted_kw - table["existing_kw"] > _ROUNDING_KW) * (table["connection_kw"] - table["existing_kw"])
-    table["upgrade_kw"] = upgrade_kw + 0.0
     table["upgrade_cost"] = (
-        table["upgrade_kw"] * keys.price_per_kw + keys.needs_transformer(upgrade_kw) * keys.transformer_price
+        table["upgrade_kw"] * keys.price_per_kw + keys.needs_transformer(table["upgrade_kw"]) * keys.transformer_price
     )
     first = [*SITE_COLUMNS, "connection_kw", "existing_kw", "upgrade_kw", "upgrade_cost"]
     return table[[*first, *table.columns.difference(first, sort=False)]].reset_index(drop=True)
