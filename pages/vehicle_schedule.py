@@ -41,7 +41,8 @@ HEATMAP = HeatmapSpec(
     period="vehicle-day",
     describe=lambda row: f"{row['vehicles_electric']:,} of {row['vehicles']:,} working",
     falls_short=lambda row: row["vehicles_electric"] < row["vehicles"],
-    caption="A vehicle's cost for a day, with its charging, upkeep and placed chargers. Grey: some would not work.",
+    caption="A vehicle's cost for a day, with its charging, upkeep and placed chargers, but without their grid "
+    "connections. Grey: some would not work.",
 )
 _MAX_STOPS_LISTED = 8  # keeps the caption short; the download has them all
 PICTURES = {

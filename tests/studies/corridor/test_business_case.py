@@ -20,7 +20,9 @@ tariff = {price_per_kwh = 0.2}
 carbon = {g_per_kwh = 400}
 """
 # Capital recovery factors at 6%, from tables.
-SIX_YEARS, TEN_YEARS = 0.20336263, 0.13586796
+SIX_YEARS, TEN_YEARS, THIRTY_YEARS = 0.20336263, 0.13586796, 0.07264891
+# For the shuttle's ten chargers, at the preset's price a kW.
+CONNECTIONS = 10 * 40 * 182
 
 
 def load(folder, links, trips, changes=None):
@@ -42,8 +44,9 @@ def test_a_shuttle_costs_what_the_assumptions_say_and_time_is_no_payment(tmp_pat
     metrics = result.metrics
     cash = 40 * 42000 * SIX_YEARS + 10 * 58000 * (TEN_YEARS + 0.02) + 2 * 5000 * TEN_YEARS + 365 * 480 * (4 + 5)
     assert metrics["vehicle_cost_per_day"] == approx(42000 * SIX_YEARS / 365)
-    assert (metrics["levelised_cost_per_year"], result.objective) == approx((cash, cash + 365 * 480 * 10))
-    assert metrics["capital_cost"] == approx(40 * 42000 + 10 * 58000 + 2 * 5000) == metrics["total_price"]
+    assert metrics["levelised_cost_per_year"] == approx(cash + CONNECTIONS * THIRTY_YEARS)
+    assert result.objective == approx(cash + 365 * 480 * 10)
+    assert metrics["capital_cost"] - CONNECTIONS == approx(40 * 42000 + 10 * 58000 + 2 * 5000) == metrics["total_price"]
     assert metrics["electric_co2_t_per_year"] == approx(365 * 480 * 20 * 400 / 1e6)
     # Without the half hour of charging, a trip takes one step and not two.
     assert fuel_fleet_of(result) == approx((20, 48_000))
@@ -56,7 +59,8 @@ def test_the_accounts_have_the_full_bill(tmp_path):
     result = chargeplan.run(load(tmp_path, ROAD, SHUTTLE, bill))
     paid = result.tables["cash_flow"].query("fleet == 'electric' and year == 1").set_index("item")["amount"]
     assert paid[["demand_charges", "fixed_charges"]].tolist() == approx([365 * 400 * 0.72, 2 * 12 * 30])
-    assert result.metrics["levelised_cost_per_year"] == approx(costs_of(result).drop("driving_time").sum())
+    cash = costs_of(result).drop("driving_time").sum() + CONNECTIONS * THIRTY_YEARS
+    assert result.metrics["levelised_cost_per_year"] == approx(cash)
 
 
 @pytest.mark.parametrize(
@@ -79,7 +83,8 @@ def test_the_budget_caps_the_capital_after_grants(tmp_path):
     budget = 40 * 32000 + 10 * 58000
     keys = {"vehicle.incentive": 10_000, "budget.total_price": budget}
     metrics = chargeplan.run(load(tmp_path, ROAD, SHUTTLE, keys)).metrics
-    assert (metrics["served_share"], metrics["total_price"], metrics["capital_cost"]) == approx((1, budget, budget))
+    assert (metrics["served_share"], metrics["total_price"]) == approx((1, budget))
+    assert metrics["capital_cost"] == approx(budget + CONNECTIONS)
 
 
 def test_the_fuel_fleet_makes_no_detour_to_a_charger(tmp_path):

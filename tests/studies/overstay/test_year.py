@@ -76,13 +76,14 @@ def test_a_year_has_one_bill_with_empty_days_and_each_months_own_peak_but_no_bas
     assert result.bound is None
 
 
-def test_the_business_case_costs_what_the_plan_does(tmp_path):
+def test_the_business_case_costs_what_the_plan_and_its_connection_do(tmp_path):
     keys = tariff(tmp_path) | {"interchange.cost_per_kwh": 0.001, "interchange.delay_min": 0, "charger.efficiency": 0.8}
     figures = assumed(log_of([(8, 20, 2, 5)] * 4, 8), tmp_path, keys).metrics
     assert figures["chargers"] < 4 and figures["interchange_cost_per_year"] > 0
     assert figures["charger_cost_per_year"] == pytest.approx(figures["chargers"] * 6000 * (annuity(0.06, 10) + 0.05))
-    assert figures["levelised_cost_per_year"] == pytest.approx(figures["cost_per_year"])
-    assert figures["break_even_price_per_kwh"] == pytest.approx(figures["cost_per_year"] / (365 * 40))
+    cash = figures["cost_per_year"] + figures["connection_kw"] * 182 * annuity(0.06, 30)
+    assert figures["levelised_cost_per_year"] == pytest.approx(cash)
+    assert figures["break_even_price_per_kwh"] == pytest.approx(cash / (365 * 40))
 
 
 @pytest.mark.parametrize(
@@ -96,5 +97,5 @@ def test_a_fast_charger_has_a_fast_ones_price_and_the_studys_own_keys_win(tmp_pa
     figures = assumed(
         log_of(FOUR_ALL_DAY, 4), tmp_path, keys | {"overstay.chargers": 4, "demand.visits": "all"}
     ).metrics
-    assert figures["capital_cost"] == pytest.approx(4 * price)
+    assert figures["capital_cost"] == pytest.approx(4 * price + 44 * 182)
     assert figures["charger_cost_per_year"] == pytest.approx(4 * price * (share_a_year + 0.05))

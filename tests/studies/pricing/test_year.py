@@ -70,8 +70,9 @@ def test_assumed_poles_come_off_the_profit_and_a_year_has_the_logs_empty_days(tm
     small = {"pricing.days": 2, "pricing.comparisons": False, "station.poles": 2, "choice.constant": 100.0}
     result = chargeplan.run(chargeplan.load_scenario(file_with(text, tmp_path, "site.toml"), log | small | keys))
     poles, kwh = 2 * price * (0.06 / (1 - 1.06**-10) + 0.05), 365 * 20 / 4
-    assert result.metrics["levelised_cost_per_year"] == pytest.approx(poles + 0.1341 * kwh)
-    assert result.metrics["break_even_price_per_kwh"] == pytest.approx(poles / kwh + 0.1341)
+    owning = poles + result.metrics["connection_kw"] * 182 * 0.06 / (1 - 1.06**-30)
+    assert result.metrics["levelised_cost_per_year"] == pytest.approx(owning + 0.1341 * kwh)
+    assert result.metrics["break_even_price_per_kwh"] == pytest.approx(owning / kwh + 0.1341)
     days = result.tables["days"]
     costs = days["charging_revenue"] + days["penalty_revenue"] - days["profit"]
     assert costs.tolist() == pytest.approx([1.341 + poles / 365] * len(days), abs=1e-4)

@@ -53,10 +53,12 @@ def test_without_ports_range_adds_a_truck_that_the_fuel_fleet_does_without(tmp_p
     result = run(tmp_path, provider__ports=[0], routing__depot_charger_price=5000, tariff__demand_charge_per_kw_day=0.4)
     metrics, km = result.metrics, 300 * 180
     assert metrics["vehicle_cost_per_day"] == pytest.approx(42000 * annuity(6) / 365)
-    assert metrics["capital_cost"] == pytest.approx(2 * 47000)
+    # Both depot chargers together take 16.7 kW, at the preset's price for a connection.
+    connection = 17 * 182
+    assert metrics["capital_cost"] == pytest.approx(2 * 47000 + connection)
     owning = 2 * (42000 * annuity(6) + 5000 * annuity(12))
     assert metrics["operator_cost"] == pytest.approx(owning + 0.2 * km + 300 * 0.4 * 180 / 12)
-    assert metrics["levelised_cost_per_year"] == pytest.approx(metrics["operator_cost"])
+    assert metrics["levelised_cost_per_year"] == pytest.approx(metrics["operator_cost"] + connection * annuity(30))
     assert metrics["fuel_levelised_cost_per_year"] == pytest.approx(30000 * annuity(6) + 0.26 * km)
     assert metrics["electric_co2_t_per_year"] == pytest.approx(km * 400e-6)
     assert [figure.label for figure in headline.route_figures(result, Display())][3:] == ["Cost a year", "CO₂ a year"]
@@ -88,7 +90,8 @@ def test_under_a_real_tariff_the_business_case_has_the_operators_cost(shared, st
     keys |= {"tariff.file": str(shared / "data/tariffs/sce_tou8_option_d.json"), "provider.ports": [1, 0, 1]}
     metrics = chargeplan.run(chargeplan.load_scenario(ROOT / f"data/scenarios/{study}.toml", keys)).metrics
     assert metrics["demand_cost_per_year"] > 0
-    assert metrics["levelised_cost_per_year"] == pytest.approx(metrics["operator_cost"])
+    connection = metrics["operator_connection_cost"] * annuity(30)
+    assert metrics["levelised_cost_per_year"] == pytest.approx(metrics["operator_cost"] + connection)
 
 
 def test_a_schneider_instance_has_none(tmp_path):

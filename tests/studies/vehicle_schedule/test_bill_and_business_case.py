@@ -111,7 +111,8 @@ def test_placed_chargers_are_bought_and_shared_if_that_pays(tmp_path, price, cha
     figures = result.metrics
     assert (result.tables["stations"]["chargers"].sum(), figures["wear_cost"]) == (chargers, 0)
     cash = 3 * (VEHICLE_PER_YEAR + 36500 * (0.04 + 0.2 * 0.1)) + CHARGER_PER_YEAR * bool(price)
-    assert figures["levelised_cost_per_year"] == pytest.approx(cash, rel=1e-3)
+    connection = figures["connection_kw"] * 182 * 0.06 / (1 - 1.06**-30)
+    assert figures["levelised_cost_per_year"] == pytest.approx(cash + connection, rel=1e-3)
     assert 365 * (3 * figures["full_cost_per_vehicle_day"] - figures["stop_cost"]) == pytest.approx(cash, rel=1e-3)
 
 

@@ -270,6 +270,11 @@ class CorridorScenario(FleetScenario):
             *super().unused(),
             Unused(self.inputs.demand, "inputs.demand is given", "demand.distance_decay demand.tide"),
             Unused(self.corridor.cargo == "goods", "corridor.cargo is goods", "costs.time_value_per_h"),
+            Unused(
+                self.charging_kw == self.charger.kw,
+                "each station is connected for all its chargers at once",
+                "connection.headroom",
+            ),
         ]
 
 

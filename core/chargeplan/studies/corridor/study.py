@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 import pandas as pd
 
 from chargeplan.business.fleet_case import with_fleet_case
+from chargeplan.business.grid_connection import with_grid
 from chargeplan.domain.electricity.prices import bound_after_bill
 from chargeplan.domain.errors import InfeasibleError
 from chargeplan.domain.plan import NAMED_STATION_COLUMNS, Plan
@@ -23,6 +24,7 @@ from chargeplan.studies.corridor.model.plan import FlowPlan
 from chargeplan.studies.corridor.model.problem import CorridorProblem, build_problem
 from chargeplan.studies.corridor.results import comparisons, diagnostics
 from chargeplan.studies.corridor.results.accounts import accounts
+from chargeplan.studies.corridor.results.grid import station_grid
 from chargeplan.studies.corridor.results.metrics import cost_breakdown, plan_metrics, served_share_bound
 from chargeplan.studies.corridor.results.tables import plan_tables
 from chargeplan.studies.corridor.scenario import STRATEGIES, STRATEGY_NAMES, TICK_GRID, CorridorScenario, Strategy
@@ -60,7 +62,9 @@ def plan_corridors(scenario: CorridorScenario, inputs: CorridorInputs, workspace
         metrics |= {"planning_cost": objective, "planning_gap": max(objective - planning_bound, 0) / (objective or 1)}
         objective = metrics["cost_per_year"]
         bound = bound_after_bill(planning_bound, objective, rates, TICK_GRID)
-    own_accounts = accounts(plan) if scenario.assumptions else None
+    grid = station_grid(tables["stations"], scenario)
+    warnings += tuple(diagnostics.budget_warnings(scenario, plan.price, float(grid["upgrade_cost"].sum())))
+    own_accounts = accounts(plan, grid) if scenario.assumptions else None
 
     def result_so_far() -> Result:
         result = Result(
@@ -72,7 +76,7 @@ def plan_corridors(scenario: CorridorScenario, inputs: CorridorInputs, workspace
             warnings=(*warnings, *run.warnings),
             notes=tuple(notes),
         )
-        result = replace(result, plan=restore_plan(result))
+        result = with_grid(replace(result, plan=restore_plan(result)), grid)
         return with_fleet_case(result, own_accounts) if own_accounts else result
 
     if scenario.corridor.compare:

@@ -182,6 +182,11 @@ class OverstayScenario(Scenario):
                 "charger.cost_per_day is set",
                 "charger.price charger.priced_kw charger.upkeep_share charger.incentive",
             ),
+            Unused(
+                self.site.transformer_kw,
+                "site.transformer_kw is the connection, and the plan stays within it",
+                "connection.spare_kw connection.price_per_kw connection.transformer_* connection.life_years",
+            ),
             Unused(self.overstay.chargers, "overstay.chargers is set", "overstay.sizing"),
             Unused(
                 self.operation.policy == "first_come",

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from chargeplan.business.grid_connection import with_grid
 from chargeplan.business.site_case import with_site_case
 from chargeplan.domain.result import Result
 from chargeplan.domain.statistics import round_noise
@@ -13,6 +14,7 @@ from chargeplan.studies.overstay.check import check_plan, check_replay
 from chargeplan.studies.overstay.data.inputs import OverstayInputs
 from chargeplan.studies.overstay.model.prices import PlanPrices, plan_prices
 from chargeplan.studies.overstay.results import diagnostics, log_statistics, sensitivity
+from chargeplan.studies.overstay.results.grid import site_grid
 from chargeplan.studies.overstay.results.metrics import plan_metrics, replay_metrics, replay_outcome, target_metrics
 from chargeplan.studies.overstay.results.tables import plan_tables, replay_tables, with_replayed_load
 from chargeplan.studies.overstay.results.year import billed_prices, site_accounts, site_year
@@ -69,7 +71,10 @@ def plan_site(scenario: OverstayScenario, inputs: OverstayInputs, workspace: Wor
             "mean_day": with_replayed_load(answer.tables["mean_day"], plan, inputs),
         }
     )
-    workspace.publish(lambda: replace(answer, metrics=metrics | of_log, tables=answer.tables | replayed))
+    grid = site_grid(level, plan, inputs, scenario)
+    workspace.publish(
+        lambda: with_grid(replace(answer, metrics=metrics | of_log, tables=answer.tables | replayed), grid)
+    )
 
     growth = []
     for row in sensitivity.growth_rows(levels, prices, deadline):
@@ -100,9 +105,9 @@ def plan_site(scenario: OverstayScenario, inputs: OverstayInputs, workspace: Wor
         tables["bill"] = year.bill
         metrics |= {"bill_per_year": year.total("total_cost"), "site_bill_per_year": year.total("site_total_cost")}
     tables = _rounded(tables) | {"left_out": inputs.left_out}
-    result = replace(answer, metrics=metrics, tables=tables, warnings=(*warnings, *inputs.warnings))
+    result = with_grid(replace(answer, metrics=metrics, tables=tables, warnings=(*warnings, *inputs.warnings)), grid)
     if year and scenario.assumptions:
-        return with_site_case(result, site_accounts(level, chargers, prices, year, scenario.charger.efficiency))
+        return with_site_case(result, site_accounts(level, chargers, prices, year, grid, scenario))
     return result
 
 

@@ -10,6 +10,7 @@ from typing import Any, Self, cast
 import numpy as np
 import pandas as pd
 
+from chargeplan.business.grid_connection import with_grid
 from chargeplan.business.site_case import with_site_case
 from chargeplan.domain.result import Result
 from chargeplan.domain.statistics import round_noise
@@ -21,6 +22,7 @@ from chargeplan.studies.pricing.data.inputs import PricingInputs
 from chargeplan.studies.pricing.model.site import PricingSite
 from chargeplan.studies.pricing.results import diagnostics
 from chargeplan.studies.pricing.results.comparisons import SensitivityAnalysis, compare_methods
+from chargeplan.studies.pricing.results.grid import station_grid
 from chargeplan.studies.pricing.results.metrics import PolicyEvaluation, daily_account, main_metrics
 from chargeplan.studies.pricing.results.tables import controller_tables, main_tables
 from chargeplan.studies.pricing.results.year import site_accounts
@@ -133,7 +135,7 @@ def _result(
     scenario, run = design.site.scenario, evaluations["station"].run
     tables = main_tables(design, evaluations, own, inputs)
     metrics = main_metrics(run, tables["policies"], scenario.pricing.baseline) | inputs.estimate.metrics
-    result = PricingResult(
+    result: Result = PricingResult(
         scenario=scenario,
         objective=None,
         bound=None,
@@ -145,9 +147,10 @@ def _result(
         drivers=run.drivers,
         sites=inputs.sites,
     )
+    result = with_grid(result, grid := station_grid(run))
     if scenario.assumptions:
-        return cast(PricingResult, with_site_case(result, site_accounts(run, evaluations["station"].days)))
-    return result
+        result = with_site_case(result, site_accounts(run, evaluations["station"].days, grid))
+    return cast(PricingResult, result)
 
 
 def _with_comparisons(

@@ -89,7 +89,11 @@ class TruckCharger(Charger):
         925.0, "Port price", "Where a site has none of its own.", ge=0, le=1e6, slider=(0, 1500, 25)
     )
     upgrade_price_per_kw: float = setting(
-        788.0, "Transformer upgrade", "Beyond what a site has to spare.", ge=0, le=1e6
+        788.0,
+        "Transformer upgrade",
+        "Beyond what a site has to spare. Above 0, it replaces the connection's prices there.",
+        ge=0,
+        le=1e6,
     )
 
 
@@ -214,6 +218,11 @@ class TruckScenario(FleetScenario):
                 "charger.price_per_kw charger.price",
             ),
             Unused(not self.assumptions, "assumptions is not set", "routing.depot_charger_price carbon.*"),
+            Unused(
+                self.charger.upgrade_price_per_kw and not self.assumptions,
+                "charger.upgrade_price_per_kw prices the sites' upgrades",
+                "connection.price_per_kw connection.transformer_* connection.life_years",
+            ),
         ]
 
 
@@ -233,7 +242,7 @@ class RoutesScenario(TruckScenario):
                 self.inputs.instance,
                 "inputs.instance takes its place",
                 "inputs.customers inputs.sites inputs.links tariff.* charger.* travel.* finance.* time.* vehicles.* "
-                "provider.* routing.window_margin_h routing.depot_* fuel_vehicle.* carbon.*",
+                "provider.* routing.window_margin_h routing.depot_* fuel_vehicle.* carbon.* connection.*",
             ),
         ]
 
@@ -251,6 +260,7 @@ class GameScenario(TruckScenario):
         return [
             *super().unused(),
             Unused(self.provider.sets_fee, "provider.sets_fee is on", "provider.fee_per_kwh"),
+            Unused(not self.assumptions, "the provider connects every port at full power", "connection.headroom"),
         ]
 
 

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 
 from chargeplan.business.fleet_case import with_fleet_case
+from chargeplan.business.grid_connection import with_grid
+from chargeplan.domain.arrays import Ints
 from chargeplan.domain.result import Result
 from chargeplan.domain.workspace import Workspace
 from chargeplan.studies.trucks.check import check_bill, check_plan
@@ -14,13 +16,15 @@ from chargeplan.studies.trucks.results.accounts import operator_accounts
 from chargeplan.studies.trucks.results.bill import Bill, billed_game, billed_plan, full_bill
 from chargeplan.studies.trucks.results.diagnostics import (
     assumptions,
+    connection_warnings,
     depot_warnings,
     electricity_notes,
     game_warnings,
     routing_warnings,
 )
 from chargeplan.studies.trucks.results.game_tables import game_tables
-from chargeplan.studies.trucks.results.metrics import bill_metrics, game_metrics, routing_metrics
+from chargeplan.studies.trucks.results.grid import truck_grid
+from chargeplan.studies.trucks.results.metrics import bill_metrics, connection_metrics, game_metrics, routing_metrics
 from chargeplan.studies.trucks.results.tables import depot_load_table, routing_tables
 from chargeplan.studies.trucks.scenario import GameScenario, RoutesScenario
 from chargeplan.studies.trucks.solve.fuel_routes import fuel_routes
@@ -50,7 +54,10 @@ def route_trucks(scenario: RoutesScenario, inputs: TruckInputs, workspace: Works
         warnings=(*inputs.warnings, *routing_warnings(solution)),
         notes=(*inputs.notes, *assumptions(region)),
     )
-    return result if bill is None else _with_money(result, region, solution.plan, solution.fee, bill, workspace)
+    if bill is None:
+        return result
+    result = _with_connections(result, scenario, region, solution.plan, solution.chargers)
+    return _with_money(result, region, solution.plan, solution.fee, bill, workspace)
 
 
 def play_game(scenario: GameScenario, inputs: TruckInputs, workspace: Workspace) -> Result:
@@ -73,7 +80,17 @@ def play_game(scenario: GameScenario, inputs: TruckInputs, workspace: Workspace)
         notes=(*inputs.notes, *assumptions(region)),
     )
     bill = full_bill(region, plan, solution.equilibrium.chargers)
+    result = _with_connections(result, scenario, region, plan, solution.equilibrium.chargers)
     return _with_money(result, region, plan, solution.fee, bill, workspace)
+
+
+def _with_connections(
+    result: Result, scenario: GameScenario | RoutesScenario, region: FreightRegion, plan: OperatorPlan, chargers: Ints
+) -> Result:
+    """Add the `grid` table for these chargers by site, and what each side pays of it."""
+    grid = truck_grid(region, plan, chargers, scenario)
+    metrics = result.metrics | connection_metrics(grid, scenario)
+    return with_grid(replace(result, metrics=metrics, warnings=(*result.warnings, *connection_warnings(metrics))), grid)
 
 
 def _with_money(
@@ -103,4 +120,4 @@ def _with_money(
     if not scenario.assumptions:
         return result
     on_fuel = fuel_routes(region, plan, scenario, workspace.report)
-    return with_fleet_case(result, operator_accounts(scenario, region, plan, fee, bill, on_fuel))
+    return with_fleet_case(result, operator_accounts(scenario, region, plan, fee, bill, result.tables["grid"], on_fuel))

@@ -226,13 +226,22 @@ class VehicleScheduleScenario(FleetScenario):
         return bool(self.tariff.file or self.assumptions) and not self.as_in_report
 
     @property
+    def places_chargers(self) -> bool:
+        """Whether the vehicles charge at stations that the study places."""
+        return not (self.inputs.stations or self.as_in_report)
+
+    @property
     def buys_chargers(self) -> bool:
         """Whether the plan tries to do with few chargers, as the business case pays for those that are placed."""
-        return bool(self.assumptions) and not (self.inputs.stations or self.as_in_report)
+        return bool(self.assumptions) and self.places_chargers
 
     def unused(self) -> list[Unused]:
         """Return the keys that other settings override or switch off."""
-        return [*super().unused(), Unused(self.inputs.stations, "inputs.stations is given", "stations.placed")]
+        return [
+            *super().unused(),
+            Unused(self.inputs.stations, "inputs.stations is given", "stations.placed connection.*"),
+            Unused(self.as_in_report, "schedule.objective lets vehicles charge anywhere", "connection.*"),
+        ]
 
 
 def smallest_scenario() -> VehicleScheduleScenario:

@@ -7,6 +7,7 @@ from functools import partial
 import pandas as pd
 
 from chargeplan.business.fleet_case import with_fleet_case
+from chargeplan.business.grid_connection import with_grid
 from chargeplan.domain.result import Result
 from chargeplan.domain.workspace import Workspace
 from chargeplan.studies.vehicle_schedule.check import check_policy
@@ -15,6 +16,7 @@ from chargeplan.studies.vehicle_schedule.model.metering import StationMeters
 from chargeplan.studies.vehicle_schedule.model.problem import build_problem
 from chargeplan.studies.vehicle_schedule.results import diagnostics, schedule_tables, summary_tables
 from chargeplan.studies.vehicle_schedule.results.accounts import fleet_accounts, working_schedules
+from chargeplan.studies.vehicle_schedule.results.grid import station_grid
 from chargeplan.studies.vehicle_schedule.results.metrics import fleet_metrics
 from chargeplan.studies.vehicle_schedule.scenario import VehicleScheduleScenario
 from chargeplan.studies.vehicle_schedule.solve.day_planning import OPTIMAL
@@ -59,7 +61,8 @@ def schedule_fleet(scenario: VehicleScheduleScenario, inputs: ScheduleInputs, wo
     warnings = [*diagnostics.warnings(fleet, metrics), *inputs.warnings]
     wants_case = scenario.assumptions and not scenario.as_in_report
     working = working_schedules(fleet, tables["vehicles"]) if wants_case else []
-    accounts = fleet_accounts(working, tables["vehicles"], metering) if working else None
+    accounts = fleet_accounts(working, tables["vehicles"], tables["stations"], metering) if working else None
+    grid = station_grid(fleet.optimal.values(), tables["stations"], metering) if scenario.places_chargers else None
     if wants_case and not working:
         warnings.append(diagnostics.NO_BUSINESS_CASE)
     billed = {}
@@ -81,6 +84,8 @@ def schedule_fleet(scenario: VehicleScheduleScenario, inputs: ScheduleInputs, wo
                 *inputs.notes,
             ),
         )
+        if grid is not None:
+            result = with_grid(result, grid)
         return with_fleet_case(result, accounts) if accounts else result
 
     workspace.publish(result_so_far)

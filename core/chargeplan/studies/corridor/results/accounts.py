@@ -1,6 +1,9 @@
 """A plan's purchases and a year of its payments, for the business case."""
 
+import pandas as pd
+
 from chargeplan.business.accounts import FleetAccounts, Purchase
+from chargeplan.business.grid_connection import connection_purchases
 from chargeplan.domain.time import DAYS_PER_YEAR
 from chargeplan.solvers.lp.program import NoOptimumError
 from chargeplan.studies.corridor.model.plan import FlowPlan
@@ -20,8 +23,8 @@ _FUEL_BASIS = (
 _SAME_FLEET = "The fuel fleet has as many vehicles as the electric one, and drives as far."
 
 
-def accounts(plan: FlowPlan) -> FleetAccounts:
-    """Return the plan's accounts."""
+def accounts(plan: FlowPlan, grid: pd.DataFrame) -> FleetAccounts:
+    """Return the plan's accounts, with the upgrades of its `grid` table."""
     problem, scenario, year = plan.problem, plan.problem.scenario, cost_breakdown(plan)
     new_chargers, vehicles = plan.counts[:-1], float(plan.counts[-1])
     km = float(plan.flow @ plan.routes.total(problem.legs.km))
@@ -35,7 +38,7 @@ def accounts(plan: FlowPlan) -> FleetAccounts:
         equipment.append(Purchase("sites", len(site_prices), scenario.site_cost(float(site_prices.mean()))))
     return FleetAccounts(
         vehicles=[Purchase("vehicles", vehicles, scenario.vehicle_cost, scenario.vehicle.name)],
-        equipment=equipment,
+        equipment=[*equipment, *connection_purchases(grid, scenario.connection)],
         electricity={item: year.of(item) for item in BILL_COLUMNS},
         maintenance=year.of("maintenance"),
         grid_kwh=float(kwh.sum()),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from chargeplan.domain.wording import counted, money
 from chargeplan.studies.corridor.model.problem import CorridorProblem
-from chargeplan.studies.corridor.scenario import STRATEGY_NAMES, Strategy, under_strategy
+from chargeplan.studies.corridor.scenario import STRATEGY_NAMES, CorridorScenario, Strategy, under_strategy
 from chargeplan.studies.corridor.solve.strategy import StrategySolution
 
 
@@ -32,6 +32,16 @@ def plan_warnings(problem: CorridorProblem, metrics: Mapping[str, float], gap: f
         yield (
             f"The vehicle takes at most {scenario.vehicle.max_charge_kw:g} kW, but chargers of "
             f"{scenario.charger.kw:g} kW are paid for."
+        )
+
+
+def budget_warnings(scenario: CorridorScenario, price: float, connection_cost: float) -> Iterator[str]:
+    """Warn if the grid connections, which the search leaves out, take the purchases past the budget."""
+    budget = scenario.budget.total_price
+    if budget is not None and connection_cost > max(budget - price, 0):
+        yield (
+            f"The budget does not cover the grid connections, which cost {money(connection_cost, ',.0f')}. With them "
+            f"the plan is {money(price + connection_cost - budget, ',.0f')} over it."
         )
 
 

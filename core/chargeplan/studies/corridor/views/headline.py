@@ -37,7 +37,10 @@ def certainty(result: Result) -> str:
     among = "over all routes" if strategy == "joint" else f"for the strategy “{STRATEGY_NAMES[strategy]}”"
     as_many = " that serves as many trips" if result.metrics["served_share"] < 1 else ""
     before = " That is before the tariff's further tiers and fixed charges." if "bill" in result.tables else ""
-    return f"{how_near} plan{as_many} {among}, and checked link by link.{before}"
+    connections = ""
+    if has_fleet_case(result) and result.metrics.get("connection_cost"):
+        connections = " The cost a year includes the grid connections; the search and the sum to buy leave them out."
+    return f"{how_near} plan{as_many} {among}, and checked link by link.{before}{connections}"
 
 
 def key_figures(result: Result, display: Display) -> list[KeyFigure]:

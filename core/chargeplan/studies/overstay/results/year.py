@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.business.accounts import Purchase, SiteAccounts
+from chargeplan.business.grid_connection import connection_purchases
+from chargeplan.domain.arrays import Floats
 from chargeplan.domain.electricity.site_bill import charging_bill, costs_by_item
 from chargeplan.domain.time import DAYS_PER_YEAR
 from chargeplan.domain.wording import counted
 from chargeplan.studies.overstay.data.inputs import OverstayInputs
 from chargeplan.studies.overstay.model.prices import PlanPrices
+from chargeplan.studies.overstay.scenario import OverstayScenario
 from chargeplan.studies.overstay.solve.demand_levels import DemandLevel
 from chargeplan.studies.overstay.solve.out_of_sample import ReplayedPlan
 
@@ -30,16 +33,23 @@ class SiteYear:
         return float(self.bill[column].sum())
 
 
-def site_year(level: DemandLevel, plan: ReplayedPlan, policy: str, inputs: OverstayInputs) -> SiteYear:
-    """Bill a policy's load on all of the log's days, with 365 times the energy that it delivers on a mean one.
+def load_on_all_days(level: DemandLevel, plan: ReplayedPlan, policy: str) -> Floats:
+    """Return a policy's charging in kW, by day of the log and step.
 
     The optimiser replays only some days, so on the others its load is the plan's.
     """
-    days, replay, counted_days = inputs.days, plan.replays[policy], np.flatnonzero(inputs.days.is_counted)
-    kw = days.step_means(replay.spans.start, replay.spans.end, replay.spans.kw)
+    days, spans = level.planner.days, plan.replays[policy].spans
+    kw = days.step_means(spans.start, spans.end, spans.kw)
     if policy == "optimised":
-        planned = np.setdiff1d(counted_days, plan.days)
+        planned = np.setdiff1d(np.flatnonzero(days.is_counted), plan.days)
         kw[planned] = level.planner.load_on_all_days(plan.chargers)[planned]
+    return kw
+
+
+def site_year(level: DemandLevel, plan: ReplayedPlan, policy: str, inputs: OverstayInputs) -> SiteYear:
+    """Bill a policy's load on all of the log's days, with 365 times the energy that it delivers on a mean one."""
+    days, replay, counted_days = inputs.days, plan.replays[policy], np.flatnonzero(inputs.days.is_counted)
+    kw = load_on_all_days(level, plan, policy)
     drivers, per_year = level.cars.drivers_on(counted_days), DAYS_PER_YEAR / len(counted_days)
     wanted_kwh, short_kwh = (float(kwh[drivers].sum()) * per_year for kwh in (level.cars.kwh, replay.short_kwh))
     # The hours after midnight pass to the next date, and the last day's to the first.
@@ -56,16 +66,22 @@ def billed_prices(level: DemandLevel, chargers: int, prices: PlanPrices, year: S
 
 
 def site_accounts(
-    level: DemandLevel, chargers: int, prices: PlanPrices, year: SiteYear, efficiency: float
+    level: DemandLevel,
+    chargers: int,
+    prices: PlanPrices,
+    year: SiteYear,
+    grid: pd.DataFrame,
+    scenario: OverstayScenario,
 ) -> SiteAccounts:
     """Return the accounts of the plan. Interchange is paid for, but the penalty on energy not delivered is not."""
     planner, items = level.planner, {"electricity": "energy", "demand_charges": "demand", "fixed_charges": "fixed"}
+    bought = Purchase("chargers", chargers, prices.charger, f"{planner.charger_kw:g} kW")
     return SiteAccounts(
-        equipment=[Purchase("chargers", chargers, prices.charger, f"{planner.charger_kw:g} kW")],
+        equipment=[bought, *connection_purchases(grid, scenario.connection)],
         electricity={item: costs_by_item(year.bill)[name] for item, name in items.items()},
         other_costs={"swaps": planner.costs(chargers, prices).of("interchange")},
         grid_kwh=year.kwh,
-        delivered_kwh=year.kwh * efficiency,
+        delivered_kwh=year.kwh * scenario.charger.efficiency,
         basis=f"A year is 365 days like the log's {counted(planner.days.is_counted.sum(), 'day')}, with or without "
         "a visit. Electricity is what charging adds to the site's bill.",
     )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from chargeplan.charts.business_case import has_business_case
 from chargeplan.charts.display import Display, KeyFigure, change, power, share, short_number
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
@@ -60,6 +61,8 @@ def certainty(result: Result, display: Display) -> str:
     )
     smart = "; the replayed ones also count smart charging" if _is_optimised(result) else ""
     lines.append(f"Arrows compare with no interchange{smart}.")
+    if has_business_case(result) and metrics.get("connection_cost"):
+        lines.append("These costs leave out the grid connection, which the business case includes.")
     return " ".join(lines)
 
 

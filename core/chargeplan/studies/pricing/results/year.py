@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.business.accounts import Purchase, SiteAccounts
+from chargeplan.business.grid_connection import connection_purchases
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.electricity.site_bill import charging_bill
 from chargeplan.domain.time import DAYS_PER_YEAR
@@ -29,11 +30,12 @@ def year_bill(run: PolicyRun, load: Floats) -> pd.DataFrame:
     return charging_bill(tariff.rates, kw, tariff.dates(days), kwh).drop(columns="site_total_cost")
 
 
-def site_accounts(run: PolicyRun, days: pd.DataFrame) -> SiteAccounts:
+def site_accounts(run: PolicyRun, days: pd.DataFrame, grid: pd.DataFrame) -> SiteAccounts:
     """Return the accounts of a run with this daily account. Drivers pay for the energy on the grid's side."""
     scenario, year = run.site.scenario, days.mean() * days_per_year(run)
+    poles = Purchase("chargers", scenario.station.poles, scenario.pole_cost, f"{scenario.charger.kw:g} kW")
     return SiteAccounts(
-        equipment=[Purchase("chargers", scenario.station.poles, scenario.pole_cost, f"{scenario.charger.kw:g} kW")],
+        equipment=[poles, *connection_purchases(grid, scenario.connection)],
         electricity={item: float(year[column]) for item, column in _ITEMS.items()},
         grid_kwh=float(year["energy_kwh"]),
         delivered_kwh=float(year["energy_kwh"]),

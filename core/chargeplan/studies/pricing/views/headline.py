@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from chargeplan.charts.business_case import has_business_case
 from chargeplan.charts.display import Display, KeyFigure, change, power, short_number
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
@@ -51,7 +52,10 @@ def certainty(result: Result, display: Display) -> str:
             f"±{display.money(figures['gain_margin'])}, at 95% confidence,"
         )
         days += " if drivers act as " + ("the fitted model says." if "choice_records" in figures else "assumed.")
-    return f"{days} Arrows compare with {_baseline_name(result)}."
+    connection = ""
+    if has_business_case(result) and figures.get("connection_cost"):
+        connection = " The profit leaves out the grid connection, which the business case includes."
+    return f"{days} Arrows compare with {_baseline_name(result)}.{connection}"
 
 
 def key_figures(result: Result, display: Display) -> list[KeyFigure]:

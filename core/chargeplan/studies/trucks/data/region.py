@@ -109,7 +109,7 @@ def _with_defaults(sites: pd.DataFrame, scenario: GameScenario | RoutesScenario)
     """Fill in what sites leave out. `usable_ports` are those that `truck_routes` takes if the scenario names none."""
     defaults = {
         "kw": scenario.charger.kw,
-        "available_kw": 0,
+        "available_kw": scenario.connection.spare_kw,
         "upgrade_price_per_kw": scenario.charger.upgrade_price_per_kw,
         "fee_factor": 1,
         "min_ports": 1,
@@ -117,7 +117,9 @@ def _with_defaults(sites: pd.DataFrame, scenario: GameScenario | RoutesScenario)
         "ports": 0,
     }
     usable = "ports" if "ports" in sites else "max_ports"
-    sites = sites.reindex(columns=sites.columns.union([*defaults, "port_price", "price_per_kwh"])).fillna(defaults)
+    sites = sites.reindex(columns=sites.columns.union([*defaults, "port_price", "price_per_kwh"]))
+    has_upgrade_price = sites["upgrade_price_per_kw"].notna() | (scenario.charger.upgrade_price_per_kw > 0)
+    sites = sites.fillna(defaults).assign(has_upgrade_price=has_upgrade_price)
     return sites.astype(dict.fromkeys(("min_ports", "max_ports", "ports"), np.int64)).assign(
         max_ports=lambda rows: rows[["max_ports", "ports"]].max(axis=1), usable_ports=lambda rows: rows[usable]
     )

@@ -1,1 +1,1 @@
-"""Solutions as a result's parts: `loads`, `bill`, `tables`, `game_tables`, `metrics`, `accounts`, `diagnostics`."""
+"""A result's parts: `loads`, `bill`, `grid`, `tables`, `game_tables`, `metrics`, `accounts`, `diagnostics`."""

@@ -1,8 +1,11 @@
-"""The operator's accounts, for the business case. The provider's ports are not in them: the fees pay for those."""
+"""The operator's accounts, for the business case. The provider's sites are not in them: the fees pay for those."""
 
 from collections import Counter
 
+import pandas as pd
+
 from chargeplan.business.accounts import FleetAccounts, Purchase
+from chargeplan.business.grid_connection import connection_purchases
 from chargeplan.studies.trucks.data.costs import depot_charger_cost, truck_cost
 from chargeplan.studies.trucks.data.network import FreightRegion
 from chargeplan.studies.trucks.model.routes import OperatorPlan
@@ -21,6 +24,7 @@ def operator_accounts(
     plan: OperatorPlan,
     fee: float,
     bill: Bill,
+    grid: pd.DataFrame,
     on_fuel: tuple[int, float],
 ) -> FleetAccounts:
     """Return the accounts of all operators together. `on_fuel` has the fuel fleet's trucks, and its km of a day."""
@@ -34,7 +38,7 @@ def operator_accounts(
     per_km = [region.trucks[route.truck_type].cost_per_km for route in plan.routes]
     return FleetAccounts(
         vehicles=vehicles,
-        equipment=chargers,
+        equipment=[*chargers, *connection_purchases(grid[grid["paid_by"] == "operator"], scenario.connection)],
         electricity=bill.operator_items,
         other_costs={"service_fees": fee * plan.billed_kwh * days},
         maintenance=days * sum(distance * price for distance, price in zip(km, per_km, strict=True)),
@@ -45,7 +49,7 @@ def operator_accounts(
         fuel_km=days * on_fuel[1],
         basis=(
             f"A year is {days} working days like the one planned. The costs are the operator's: each truck has its own "
-            "charger at the depot, and ports on the way are paid for by the service fee."
+            "charger at the depot, and ports on the way and their grid connections are paid for by the service fee."
         ),
         fuel_basis=_FUEL_BASIS,
     )

@@ -44,7 +44,7 @@ def electricity_notes(region: FreightRegion, scenario: GameScenario | RoutesScen
     if scenario.assumptions:
         yield (
             "The operator buys a depot charger for each truck, strong enough to fill an empty battery in that time. "
-            "If they stand already, set routing.depot_charger_price to 0. No new grid connection is counted there."
+            "If they stand already, set routing.depot_charger_price to 0: they then count as connected too."
         )
     if not region.supply.bills_as_planned:
         yield "Each site and each operator's depot has its own meter. " + (
@@ -84,6 +84,16 @@ def routing_warnings(solution: RoutingSolution) -> Iterator[str]:
         yield "These routes come from a heuristic, and are not proven best. More routing.iterations may improve them."
     if solution.is_cut_short:
         yield "The time limit cut the search short. Raise solver.time_limit_s."
+
+
+def connection_warnings(metrics: Mapping[str, float]) -> Iterator[str]:
+    """Yield a warning if the grid connections that the game leaves out would turn the provider's profit into a loss."""
+    further = metrics.get("provider_further_cost", 0)
+    if 0 <= metrics.get("provider_profit", 0) < further:
+        yield (
+            f"The provider's grid connections cost {money(further, ',.0f')} a year, which is more than its profit. "
+            "Set charger.upgrade_price_per_kw to make it weigh them."
+        )
 
 
 def game_warnings(

@@ -2,8 +2,11 @@
 
 import pandas as pd
 
+from chargeplan.business.grid_connection import connection_purchases
+from chargeplan.domain.scenario import Scenario
 from chargeplan.studies.trucks.data.network import FreightRegion
 from chargeplan.studies.trucks.results.bill import Bill
+from chargeplan.studies.trucks.results.grid import unplanned_connections
 from chargeplan.studies.trucks.solve.game.analyses import GameSolution
 from chargeplan.studies.trucks.solve.operator_routes import RoutingSolution
 
@@ -45,6 +48,18 @@ def bill_metrics(bill: Bill) -> dict[str, float]:
     """Return the year's bill of all meters, whoever pays it, and its demand charges."""
     total = bill.meters[["total_cost", "demand_cost"]].sum()
     return {"bill_per_year": float(total["total_cost"]), "demand_cost_per_year": float(total["demand_cost"])}
+
+
+def connection_metrics(grid: pd.DataFrame, scenario: Scenario) -> dict[str, float]:
+    """Return what each side's upgrades cost to buy and, in the game, those a year that `provider_cost` leaves out."""
+    metrics = {
+        f"{side}_connection_cost": float(grid.loc[grid["paid_by"] == side, "upgrade_cost"].sum())
+        for side in ("provider", "operator")
+    }
+    if scenario.study == "truck_game":
+        further = connection_purchases(unplanned_connections(grid), scenario.connection)
+        metrics["provider_further_cost"] = sum(each.count * each.cost.per_year(scenario.terms) for each in further)
+    return metrics
 
 
 def _daily_amounts(solution: GameSolution) -> dict[str, float]:

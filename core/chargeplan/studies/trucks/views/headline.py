@@ -62,6 +62,20 @@ def certainty(result: Result, display: Display) -> str:
     return proof
 
 
+def about_connections(result: Result, display: Display) -> str:
+    """Say which grid connections the headline's amounts hold or leave out, with a space in front; or nothing."""
+    metrics, lines = result.metrics, [""]
+    if further := metrics.get("provider_further_cost"):
+        lines.append(f"The provider's profit leaves out {display.money(further)} a year for its grid connections.")
+    if has_fleet_case(result) and metrics.get("operator_connection_cost"):
+        lines.append(
+            "The operator's cost leaves out the depot's grid connection, which the business case includes."
+            if result.study == "truck_game"
+            else "The cost a year includes the depot's grid connection, which did not steer the routes."
+        )
+    return " ".join(lines)
+
+
 def _proof(result: Result, gap: float, display: Display) -> str:
     if result.status != "optimal":
         return f"Not proven: at most {display.money(gap)} a year from the best possible."

@@ -82,7 +82,7 @@ ROUTES_PRESENTATION = Presentation(
     title="Truck routes",
     objective="the operator's cost a year (for a benchmark instance, the trucks and then the distance)",
     sentence=headline.routes_sentence,
-    certainty=headline.certainty,
+    certainty=lambda result, display: headline.certainty(result, display) + headline.about_connections(result, display),
     key_figures=headline.route_figures,
     where=_where,
     charts=_CHARTS,
@@ -110,7 +110,9 @@ GAME_PRESENTATION = replace(
     title="E-truck game",
     objective="the provider's cost a year, in which a profit is negative",
     sentence=headline.game_sentence,
-    certainty=lambda result, display: f"{headline.certainty(result, display)} Amounts are for a year.",
+    certainty=lambda result, display: (
+        f"{headline.certainty(result, display)} Amounts are for a year.{headline.about_connections(result, display)}"
+    ),
     key_figures=headline.game_figures,
     measures=(
         Measure("provider_profit", "Provider's profit a year", "money", higher_is_better=True),

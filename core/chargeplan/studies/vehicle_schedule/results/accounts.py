@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from chargeplan.business.accounts import FleetAccounts, Purchase
+from chargeplan.business.grid_connection import connection_purchases
 from chargeplan.domain.equipment import default_charger_cost, default_vehicle_cost
 from chargeplan.domain.wording import counted
 from chargeplan.studies.vehicle_schedule.model.metering import StationMeters
 from chargeplan.studies.vehicle_schedule.model.schedule import DaySchedule
+from chargeplan.studies.vehicle_schedule.results.grid import station_grid
 from chargeplan.studies.vehicle_schedule.solve.charger_allocation import most_in_use
 from chargeplan.studies.vehicle_schedule.solve.fleet import FleetSchedules
 
@@ -24,16 +26,25 @@ def working_schedules(fleet: FleetSchedules, vehicles: pd.DataFrame) -> list[Day
     return [one for one in fleet.optimal.values() if one.day.vehicle_id in works]
 
 
-def fleet_accounts(working: list[DaySchedule], vehicles: pd.DataFrame, metering: StationMeters) -> FleetAccounts:
+def fleet_accounts(
+    working: list[DaySchedule], vehicles: pd.DataFrame, stations: pd.DataFrame, metering: StationMeters
+) -> FleetAccounts:
     """Return a year's accounts for these schedules. Lost fares, the cost of stops and wear are not cash."""
     scenario, bill = metering.problem.scenario, metering.bill(working)
     vehicle, charger, count = scenario.vehicle, scenario.charger, int(vehicles["works"].sum())
-    chargers = 0 if scenario.inputs.stations else sum(most_in_use(working).values())
+    equipment = []
+    if scenario.places_chargers:
+        in_use = most_in_use(working)
+        bought = stations.assign(chargers=[in_use.get(station, 0) for station in range(len(stations))])
+        equipment = [
+            Purchase("chargers", sum(in_use.values()), default_charger_cost(charger, charger.kw), f"{charger.kw:g} kW"),
+            *connection_purchases(station_grid(working, bought, metering), scenario.connection),
+        ]
     km = metering.per_year(working, (one.km for one in working))
     g_per_kw = scenario.time.from_hourly(scenario.carbon.hourly()) * scenario.time.step_h
     return FleetAccounts(
         vehicles=[Purchase("vehicles", count, default_vehicle_cost(vehicle), vehicle.name)],
-        equipment=[Purchase("chargers", chargers, default_charger_cost(charger, charger.kw), f"{charger.kw:g} kW")],
+        equipment=equipment,
         electricity={
             "electricity": float(bill["energy_cost"].sum()),
             "demand_charges": float(bill["demand_cost"].sum()),
@@ -63,3 +74,5 @@ def _basis(covered: int, vehicles: pd.DataFrame, metering: StationMeters) -> Ite
         yield "The listed stations are not bought, and charge the tariff."
     else:
         yield "The placed chargers are bought, and parked vehicles may have to take turns at them."
+        if len(working) < len(vehicles):
+            yield "Chargers and grid connections are sized for the vehicles that work, and not for all."

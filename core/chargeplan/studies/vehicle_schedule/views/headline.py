@@ -69,7 +69,8 @@ def certainty(result: Result) -> str:
         count = counted(figures["vehicles_with_carry_over"], "vehicle")
         lines.append(f"If they start full and a hard day may draw on the days around it, {count} would work.")
     if has_business_case(result):
-        lines.append("The year is that of the vehicles that work.")
+        connections = ", with their grid connections" if figures.get("connection_cost") else ""
+        lines.append(f"The year is that of the vehicles that work{connections}.")
     which = "Other figures" if has_business_case(result) else "Figures"
     return " ".join([*lines, f"{which} are for a vehicle and day; arrows compare with the threshold rule."])
 
