@@ -93,7 +93,7 @@ def _cost_basis(grid: pd.DataFrame, keys: Connection, display: Display) -> Itera
         grid["upgrade_cost"], grid["upgrade_kw"] * keys.price_per_kw + transformers * keys.transformer_price
     )
     prices = f"{display.money(keys.price_per_kw)} for each new kW"
-    if keys.transformer_price:
+    if keys.transformer_price and transformers[by_keys].any():
         prices += (
             f", and {display.money(keys.transformer_price)} for a transformer where more than "
             f"{_kw(keys.transformer_above_kw)} is new ({counted(transformers[by_keys].sum(), 'site')})"
@@ -102,7 +102,7 @@ def _cost_basis(grid: pd.DataFrame, keys: Connection, display: Display) -> Itera
         yield f"At {_sites(int((~by_keys).sum()), grid)}, the cost rests on the scenario's own price for an upgrade."
     if (by_keys & (grid["upgrade_kw"] > 0)).any():
         lead = "The cost" if by_keys.all() else "Elsewhere it"
-        yield f"{lead} rests on {prices}." if keys.price_per_kw or keys.transformer_price else "Others are not priced."
+        yield f"{lead} rests on {prices}." if grid["upgrade_cost"][by_keys].any() else "The others are not priced."
     yield "Only a utility can quote for a real site."
 
 
