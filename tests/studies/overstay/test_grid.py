@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.studies.overstay.logs import FOUR_ALL_DAY, log_of, plan
+from tests.studies.overstay.logs import FOUR_ALL_DAY, log_of, plan, random_visits
+from tests.studies.overstay.test_year import assumed
 from tests.studies.site_rates import tariff
 
 POWERS = ["installed_kw", "peak_kw", "unmanaged_peak_kw", "connection_kw", "upgrade_kw"]
@@ -34,6 +35,14 @@ def test_the_peak_is_no_more_than_the_chargers_give_where_the_risk_lets_in_more_
     visits = [(24 * day + 8, 24 * day + 10, 2) for day in [*range(16), 1, 1]]
     keys = {"operation.policy": "optimised", "overstay.risk": 0.3, "time.step_min": 60}
     assert powers(plan(log_of(visits), tmp_path, keys)) == [10, 10, 10, 10, 10]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_peak_is_the_bills_although_only_some_days_are_solved_for_it(tmp_path, seed):
+    keys = {"operation.policy": "optimised", "time.step_min": 60, "tariff.demand_charge_per_kw_day": 1}
+    keys |= {"overstay.chargers": 8, "site.base_load_kw": list(range(24))}
+    tables = assumed(log_of(random_visits(seed, 12)), tmp_path, keys).tables
+    assert tables["grid"]["peak_kw"][0] == pytest.approx(tables["bill"]["peak_kw"].max())
 
 
 def test_a_stated_transformer_holds_the_peak_and_needs_no_upgrade(tmp_path):

@@ -7,7 +7,6 @@ import pandas as pd
 
 from chargeplan.business.accounts import Purchase, SiteAccounts
 from chargeplan.business.grid_connection import connection_purchases
-from chargeplan.domain.arrays import Floats
 from chargeplan.domain.electricity.site_bill import charging_bill, costs_by_item
 from chargeplan.domain.time import DAYS_PER_YEAR
 from chargeplan.domain.wording import counted
@@ -33,23 +32,16 @@ class SiteYear:
         return float(self.bill[column].sum())
 
 
-def load_on_all_days(level: DemandLevel, plan: ReplayedPlan, policy: str) -> Floats:
-    """Return a policy's charging in kW, by day of the log and step.
+def site_year(level: DemandLevel, plan: ReplayedPlan, policy: str, inputs: OverstayInputs) -> SiteYear:
+    """Bill a policy's load on all of the log's days, with 365 times the energy that it delivers on a mean one.
 
     The optimiser replays only some days, so on the others its load is the plan's.
     """
-    days, spans = level.planner.days, plan.replays[policy].spans
-    kw = days.step_means(spans.start, spans.end, spans.kw)
-    if policy == "optimised":
-        planned = np.setdiff1d(np.flatnonzero(days.is_counted), plan.days)
-        kw[planned] = level.planner.load_on_all_days(plan.chargers)[planned]
-    return kw
-
-
-def site_year(level: DemandLevel, plan: ReplayedPlan, policy: str, inputs: OverstayInputs) -> SiteYear:
-    """Bill a policy's load on all of the log's days, with 365 times the energy that it delivers on a mean one."""
     days, replay, counted_days = inputs.days, plan.replays[policy], np.flatnonzero(inputs.days.is_counted)
-    kw = load_on_all_days(level, plan, policy)
+    kw = days.step_means(replay.spans.start, replay.spans.end, replay.spans.kw)
+    if policy == "optimised":
+        planned = np.setdiff1d(counted_days, plan.days)
+        kw[planned] = level.planner.load_on_all_days(plan.chargers)[planned]
     drivers, per_year = level.cars.drivers_on(counted_days), DAYS_PER_YEAR / len(counted_days)
     wanted_kwh, short_kwh = (float(kwh[drivers].sum()) * per_year for kwh in (level.cars.kwh, replay.short_kwh))
     # The hours after midnight pass to the next date, and the last day's to the first.

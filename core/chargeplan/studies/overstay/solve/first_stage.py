@@ -90,6 +90,26 @@ class TwoStagePlanner:
             self._loads[chargers] = self._solve_days(np.flatnonzero(self.days.is_counted), chargers)
         return self._loads[chargers]
 
+    def site_peak(self, chargers: int, days: Ints, known_kw: float) -> float:
+        """Return the site's peak on these days of `load_on_all_days`, or `known_kw` if that is higher.
+
+        The plan lets cars beyond those that it allows for charge as if they had a plug. Here the chargers cap them.
+        """
+        installed_kw, base_kw = chargers * self.charger_kw, self.supply.base_kw[days]
+        chargers = min(chargers, self.without_interchange)
+        if self.supply.monthly:
+            return float((self.load_on_all_days(chargers)[days].clip(0, installed_kw) + base_kw).max(initial=known_kw))
+        # Each day is a programme of its own, and only those that could raise the peak need solving.
+        most_kw = (
+            np.minimum(self.envelopes.max_kw[days], self.supply.room_kw[days]).clip(0, installed_kw) + base_kw
+        ).max(axis=1)
+        plug_in_kw = self.chance.plugged_in(chargers, days) * self.charger_kw
+        for row in np.argsort(-most_kw).tolist():
+            if most_kw[row] > known_kw:
+                kw = self._solve_program(int(days[row]), plug_in_kw[row]).kw
+                known_kw = max(known_kw, float((kw.clip(0, installed_kw) + base_kw[row]).max()))
+        return known_kw
+
     def costs(self, chargers: int, prices: PlanPrices) -> CostBreakdown:
         """Return the objective, (2.15b), item by item."""
         stage = self.second_stage(chargers)
