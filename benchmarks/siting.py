@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from ortools.math_opt.python import mathopt
 
 from benchmarks.measuring import header, real_files, row, run_alone, run_chosen
@@ -23,6 +24,7 @@ from chargeplan.studies.siting.model.build_problem import build_problem
 from chargeplan.studies.siting.model.linear_program import build_model
 from chargeplan.studies.siting.scenario import Inputs, SitingScenario
 from chargeplan.studies.siting.solve.relaxation import TOLERANCE
+from chargeplan.synthetic.city import TRIPS_BY_HOUR, to_degrees
 from chargeplan.synthetic.grid_city import grid_city
 
 SCENARIOS = Path(__file__).resolve().parents[1] / "data" / "scenarios"
@@ -39,15 +41,41 @@ COARSE = {
 }
 
 
-def nine_zones(folder: Path, trips: int) -> Scenario:
-    """Write a grid city of so many trips to the folder, and return its scenario."""
+def close_zones(trips: int) -> dict[str, pd.DataFrame]:
+    """Generate a grid city of nine zones, where a drive takes a small part of a battery."""
     tables = grid_city(3, trips, gates=False)
     # Whole trips in each step, so that both methods solve the same problem.
     hourly = tables["demand"].assign(step=2 * tables["demand"]["hour"]).drop(columns="hour").reset_index(drop=True)
     halves = hourly.loc[hourly.index.repeat(2)].reset_index(drop=True)
     second = halves.index % 2
-    tables["demand"] = halves.assign(step=halves["step"] + second, trips=(halves["trips"] + second) // 2)
-    paths = {name: str(folder / f"{name}_{trips}.csv") for name in ("zones", "routes", "demand")}
+    return tables | {"demand": halves.assign(step=halves["step"] + second, trips=(halves["trips"] + second) // 2)}
+
+
+def far_zones(trips: int, seed: int = 0) -> dict[str, pd.DataFrame]:
+    """Generate nine zones 10 km apart, where a drive takes up to a third of a battery and pooling hides over 1%.
+
+    Trips lead from homes to jobs until noon, and back after it. Distances and times are whole levels and steps.
+    """
+    random, cells, steps = np.random.default_rng(seed), np.indices((3, 3)).reshape(2, -1).T, np.arange(48)
+    names = [f"Z{number + 1}" for number in range(len(cells))]
+    blocks = np.abs(cells[:, None] - cells).sum(axis=2).clip(min=1)
+    homes, jobs = random.lognormal(0, 0.5, (2, len(cells)))
+    to_work = (homes[:, None] * jobs / blocks)[:, :, None]
+    shares = np.where(steps < 24, to_work, to_work.swapaxes(0, 1)) * np.repeat(TRIPS_BY_HOUR, 2)
+    counts = random.multinomial(trips, shares.ravel() / shares.sum())
+    lat, lon = to_degrees((10 * (cells - 1)).astype(float))
+    pairs = pd.MultiIndex.from_product([names, names], names=["origin", "destination"]).to_frame(index=False)
+    demand = pairs.loc[pairs.index.repeat(len(steps))].assign(step=np.tile(steps, len(pairs)), trips=counts)
+    return {
+        "zones": pd.DataFrame({"zone": names, "lat": lat, "lon": lon}),
+        "routes": pairs.assign(distance_km=10 * blocks.ravel(), minutes=30 * ((blocks.ravel() + 1) // 2)),
+        "demand": demand[demand["trips"] > 0],
+    }
+
+
+def coarse_scenario(folder: Path, tables: dict[str, pd.DataFrame]) -> Scenario:
+    """Write a city's tables to the folder, and return its scenario."""
+    paths = {name: str(folder / f"{name}.csv") for name in ("zones", "routes", "demand")}
     for name, path in paths.items():
         tables[name].to_csv(path, index=False)
     return changed(SitingScenario(inputs=Inputs(**paths)), COARSE)
@@ -56,15 +84,16 @@ def nine_zones(folder: Path, trips: int) -> Scenario:
 def speed() -> None:
     """Compare the time and the cost of the fast method with the layered one's."""
     header("9 × 48 × 13", "layered", "fast", "ratio", "fast's cost over layered's", "proven gap")
-    with tempfile.TemporaryDirectory() as folder:
+    for name, city in (("close zones", close_zones), ("far zones", far_zones)):
         for trips in (20_000, 100_000):
-            case = nine_zones(Path(folder), trips)
-            runs = [(run(changed(case, {"siting.method": "layered"})), run(case)) for _ in range(REPEATS)]
+            with tempfile.TemporaryDirectory() as folder:
+                case = coarse_scenario(Path(folder), city(trips))
+                runs = [(run(changed(case, {"siting.method": "layered"})), run(case)) for _ in range(REPEATS)]
             layered_s, fast_s = (statistics.median(r.seconds for r in method) for method in zip(*runs, strict=True))
             layered, fast = runs[0]
             times = f"{layered_s:.1f} s", f"{fast_s:.2f} s", f"{layered_s / fast_s:.1f}×"
             excess = (fast.objective or 0) / (layered.objective or 1) - 1
-            row(f"{trips:,} trips", *times, f"{excess:.2%}", f"{fast.gap:.2%}")
+            row(f"{name}, {trips:,} trips", *times, f"{excess:.2%}", f"{fast.gap:.2%}")
 
 
 def scale() -> None:

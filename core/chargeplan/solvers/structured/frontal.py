@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from chargeplan.domain.arrays import Flags, Floats, Ints
 from chargeplan.solvers.lp.program import LOCAL, SPANNING
 from chargeplan.solvers.structured.frontal_kernels import Layout, factor, substitute
+from chargeplan.solvers.structured.sparse_rows import compressed_rows
 
 
 class _Groups(NamedTuple):
@@ -53,9 +54,10 @@ class FrontalSolver:
             groups.start,
             groups.is_leaf,
             np.searchsorted(group_of_column, np.arange(len(pivots) + 1)),
-            *_arrays(ordered),
-            *_arrays(links),
-            *_arrays(fronts)[:2],
+            *compressed_rows(ordered.T),
+            *compressed_rows(links),
+            fronts.indptr.astype(np.int64),
+            fronts.indices.astype(np.uint32),
             np.concatenate([[0], np.cumsum(pivots * widths)]),
         )
         self.bytes = 8 * int(self._layout.factor_start[-1] + 2 * widths.max() ** 2)
@@ -115,7 +117,3 @@ def _fronts(touched: csr_array, groups: _Groups) -> csr_array:
         touched = touched + csr_array((np.ones(len(where[0])), where), touched.shape)
     touched.sort_indices()
     return touched
-
-
-def _arrays(matrix: csr_array | csc_array) -> tuple[Ints, Ints, Floats]:
-    return matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data.astype(float)

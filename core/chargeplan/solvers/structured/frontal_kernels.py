@@ -1,4 +1,7 @@
-"""The loops of `FrontalSolver`: an LDL factorisation front by front, and substitution. Only upper triangles count."""
+"""The loops of `FrontalSolver`: an LDL factorisation front by front, and substitution. Only upper triangles count.
+
+Inner loops index by unsigned numbers, which need no test for an index from the end.
+"""
 
 from typing import NamedTuple
 
@@ -6,6 +9,7 @@ import numpy as np
 
 from chargeplan.domain.arrays import Flags, Floats, Ints
 from chargeplan.solvers.jit.compiled import compiled, compiled_inner, compiled_vector
+from chargeplan.solvers.structured.sparse_rows import Positions
 
 # A pivot this far below its row's own size is rounding noise: the row repeats others, and is skipped.
 _MIN_PIVOT = 1e-14
@@ -21,14 +25,14 @@ class Layout(NamedTuple):
     group_start: Ints
     is_leaf: Flags
     first_column: Ints
-    column_start: Ints
-    column_rows: Ints
+    column_start: Positions
+    column_rows: Positions
     column_values: Floats
-    link_start: Ints
-    link_rows: Ints
+    link_start: Positions
+    link_rows: Positions
     link_values: Floats
     front_start: Ints
-    front_rows: Ints
+    front_rows: Positions
     factor_start: Ints
 
 
@@ -51,7 +55,7 @@ def factor(layout: Layout, weights: Floats, extra: Floats, sizes: Floats, factor
         if width:
             _assemble(layout, group, weights, extra, place, front)
         if width and before >= 0:
-            _extend_add(layout, before, earlier, place, front, width)
+            _extend_add_in_runs(layout, before, earlier, place, front, width)
         for leaf in range(before + 1, group):
             _assemble(layout, leaf, weights, extra, leaf_place, leaf_front)
             first, pivots = layout.group_start[leaf], layout.group_start[leaf + 1] - layout.group_start[leaf]
@@ -71,14 +75,15 @@ def _assemble(layout: Layout, group: int, weights: Floats, extra: Floats, place:
     width = layout.front_start[group + 1] - start
     for i in range(width):
         place[layout.front_rows[start + i]] = i
-        front[i * width + i : (i + 1) * width] = 0.0
+        for at in range(np.uint64(i * width + i), np.uint64((i + 1) * width)):
+            front[at] = 0.0
     rows, values = layout.column_rows, layout.column_values
     for column in range(layout.first_column[group], layout.first_column[group + 1]):
-        end = layout.column_start[column + 1]
-        for i in range(layout.column_start[column], end):
+        end = np.uint64(layout.column_start[column + 1])
+        for i in range(np.uint64(layout.column_start[column]), end):
             at, scaled = place[rows[i]] * width, values[i] * weights[column]
             for j in range(i, end):
-                front[at + place[rows[j]]] += scaled * values[j]
+                front[np.uint64(at + place[rows[j]])] += scaled * values[j]
     for row in range(layout.group_start[group], layout.group_start[group + 1]):
         front[place[row] * (width + 1)] += extra[row]
         for link in range(layout.link_start[row], layout.link_start[row + 1]):
@@ -90,9 +95,25 @@ def _extend_add(layout: Layout, group: int, source: Floats, place: Ints, front: 
     """Add a group's Schur complement to the front."""
     rows = layout.front_rows[layout.front_start[group] : layout.front_start[group + 1]]
     for i in range(layout.group_start[group + 1] - layout.group_start[group], len(rows)):
-        target, line, later = front[place[rows[i]] * width :], source[i * len(rows) + i :], rows[i:]
-        for j in range(len(later)):
-            target[np.uint64(place[np.uint64(later[j])])] += line[j]
+        target, line = np.uint64(place[rows[i]] * width), np.uint64(i * len(rows))
+        for j in range(np.uint64(i), np.uint64(len(rows))):
+            front[target + np.uint64(place[rows[j]])] += source[line + j]
+
+
+@compiled
+def _extend_add_in_runs(layout: Layout, group: int, source: Floats, place: Ints, front: Floats, width: int) -> None:
+    """Do as `_extend_add` for a time step, whose rows stay neighbours in long runs that are added as vectors."""
+    target = place[layout.front_rows[layout.front_start[group] : layout.front_start[group + 1]]]
+    size, run_end = len(target), np.full(len(target), len(target))
+    for j in range(size - 2, -1, -1):
+        run_end[j] = run_end[j + 1] if target[j + 1] == target[j] + 1 else j + 1
+    for i in range(layout.group_start[group + 1] - layout.group_start[group], size):
+        j = i
+        while j < size:
+            to, line = np.uint64(target[i] * width + target[j]), np.uint64(i * size + j)
+            for k in range(np.uint64(run_end[j] - j)):
+                front[to + k] += source[line + k]
+            j = run_end[j]
 
 
 @compiled_inner
@@ -114,7 +135,9 @@ def _eliminate(
         for i in range(k + 1, reach):
             share = front[k * width + i] * inverse[first + k]
             if share != 0:
-                _subtract(front[i * width + i : (i + 1) * width], share, front[k * width + i :])
+                target, source = np.uint64(i * width), np.uint64(k * width)
+                for j in range(np.uint64(i), np.uint64(width)):
+                    front[target + j] -= share * front[source + j]
 
 
 @compiled
@@ -134,23 +157,19 @@ def _update(front: Floats, width: int, low: int, high: int, reach: int, inverse:
     if high == reach:
         return
     panel, scaled = np.empty((width - high, high - low)), np.empty((reach - high, high - low))
+    inverse = inverse[low:high]
     for i in range(width - high):
         for k in range(high - low):
-            panel[i, k] = front[(low + k) * width + high + i]
+            panel[i, k] = front[np.uint64((low + k) * width + high + i)]
         if i < reach - high:
             for k in range(high - low):
-                scaled[i, k] = panel[i, k] * inverse[low + k]
+                scaled[i, k] = panel[i, k] * inverse[k]
     for top in range(0, reach - high, _STRIP):
         product = scaled[top : top + _STRIP] @ panel[top:].T
         for i in range(len(product)):
-            row = high + top + i
-            _subtract(front[row * width + row : (row + 1) * width], 1.0, product[i, i:])
-
-
-@compiled_inner
-def _subtract(target: Floats, share: float, source: Floats) -> None:
-    for j in range(len(target)):
-        target[j] -= share * source[j]
+            line = np.uint64((high + top + i) * width + high + top)
+            for j in range(np.uint64(i), np.uint64(product.shape[1])):
+                front[line + j] -= product[i, j]
 
 
 @compiled_vector
@@ -164,7 +183,7 @@ def substitute(layout: Layout, factors: Floats, inverse: Floats, values: Floats)
         first, start, at = layout.group_start[group], layout.front_start[group], layout.factor_start[group]
         pivots, width = layout.group_start[group + 1] - first, layout.front_start[group + 1] - start
         for i in range(width):
-            gathered[i] = values[layout.front_rows[start + i]]
+            gathered[i] = values[layout.front_rows[np.uint64(start + i)]]
         for step in range(pivots):
             k = step if is_forward else pivots - 1 - step
             line, rest, total = np.uint64(at + k * width + k + 1), np.uint64(k + 1), 0.0
@@ -177,4 +196,4 @@ def substitute(layout: Layout, factors: Floats, inverse: Floats, values: Floats)
                     total += gathered[rest + j] * factors[line + j]
                 gathered[k] = (gathered[k] - total) * inverse[first + k]
         for i in range(width if is_forward else pivots):
-            values[layout.front_rows[start + i]] = gathered[i]
+            values[layout.front_rows[np.uint64(start + i)]] = gathered[i]

@@ -15,6 +15,7 @@ from chargeplan.solvers.jit.compiled import compiled_vector
 from chargeplan.solvers.lp.program import LinearProgram, NoOptimumError, Solution
 from chargeplan.solvers.lp.safe_bound import safe_bound
 from chargeplan.solvers.structured.frontal import FrontalSolver
+from chargeplan.solvers.structured.sparse_rows import compressed_rows, product
 
 # The largest programmes converge in about a hundred iterations.
 _MAX_ITERATIONS = 300
@@ -57,7 +58,7 @@ class InteriorPoint:
             (program.slack_sign[inequalities].astype(float), (inequalities, np.arange(len(inequalities)))), shape
         )
         matrix = hstack([diags_array(self._row_scale) @ program.matrix, slacks], format="csc")
-        self._matrix, self._transposed = matrix.tocsr(), matrix.T
+        self._by_row, self._by_column = compressed_rows(matrix.tocsr()), compressed_rows(matrix.T)
         rhs = program.rhs * self._row_scale
         self._rhs_scale, self._cost_scale = _typical(rhs), _typical(program.cost)
         self._rhs = rhs / self._rhs_scale
@@ -77,8 +78,8 @@ class InteriorPoint:
         best = np.inf, 0, point
         for iteration in range(_MAX_ITERATIONS):
             x, y, z = point
-            priced = self._transposed @ y
-            primal_residual, dual_residual = self._rhs - self._matrix @ x, self._cost - priced - z
+            priced = product(*self._by_column, y)
+            primal_residual, dual_residual = self._rhs - product(*self._by_row, x), self._cost - priced - z
             objective, bound = _dot(self._cost, x), _dot(self._rhs, y)
             if bound > _INFEASIBILITY_RATIO * max(priced.max(), 1e-3):
                 raise NoOptimumError("infeasible")
@@ -145,11 +146,11 @@ class InteriorPoint:
         dx[spanning], of_spanning = 0, of_columns[spanning]
         enough = max(1e-2 * np.abs(of_rows).max(), 1e-9)
         for refinement in range(3):
-            residual = of_rows - self._matrix @ dx
+            residual = of_rows - product(*self._by_row, dx)
             if refinement and np.abs(residual).max() < enough:
                 break
             more_y, more_spanning = self.equations.solve(residual, of_spanning)
-            priced = self._transposed @ more_y
+            priced = product(*self._by_column, more_y)
             of_spanning = of_spanning - priced[spanning] + more_spanning / weights[spanning]
             priced *= weights
             priced[spanning] = more_spanning

@@ -91,11 +91,12 @@ def test_a_run_repeats_and_only_a_finer_gap_gives_the_baseline_further_flows(mon
     sample = chargeplan.load_scenario(ROOT / "data/scenarios/siting.toml", coarse | {"siting.level_kwh": 0.1})
     tried = []
 
-    def refine(pooled, deadline, report):
+    def try_first_order(search, pooled):
         tried.append("plan" if pooled.problem.sites.max_new_chargers.any() else "baseline")
-        return pooled
 
-    monkeypatch.setattr(fast, "refinements", lambda problem: [refine])
+    monkeypatch.setattr(fast.FastSearch, "_try_first_order", try_first_order)
+    monkeypatch.setattr(fast, "fits_first_order", lambda problem: True)
+    monkeypatch.setattr(fast, "fits_exact_solve", lambda problem: False)
     monkeypatch.setattr(fast, "_QUICK_COLUMNS", 0)
     metrics = chargeplan.run(sample).metrics
     assert metrics["baseline_gap"] > sample.solver.gap and "baseline" not in tried

@@ -9,7 +9,7 @@ from chargeplan.solvers.lp.program import NoOptimumError
 from chargeplan.solvers.structured import first_order
 from chargeplan.studies.siting.solve import methods, preview, without_batteries
 from chargeplan.studies.siting.solve.integer import flow_rounding
-from chargeplan.studies.siting.solve.refinement import refine_by_first_order
+from chargeplan.studies.siting.solve.refinement import FirstOrderRefinement
 from chargeplan.studies.siting.solve.relaxation import solve_relaxation
 from tests.studies.siting.cities import problem_of, scenario, site
 from tests.studies.siting.replay import replayed_cost
@@ -74,5 +74,5 @@ def test_finer_flows_end_with_the_iteration_in_which_the_time_runs_out(case, mon
     pooled = solve_relaxation(problem_of(scenario(case)), "pooled", np.inf)
     step_flows, are_last = first_order._step_flows, []
     monkeypatch.setattr(first_order, "_step_flows", lambda *given: are_last.append(given[-1]) or step_flows(*given))
-    flows = refine_by_first_order(pooled, -np.inf, lambda share: None)
+    flows = FirstOrderRefinement(pooled).flows(-np.inf, lambda share: None)
     assert are_last == [True] and flows.flow.min() >= 0

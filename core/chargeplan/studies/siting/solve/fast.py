@@ -12,7 +12,13 @@ from chargeplan.solvers.lp.program import NoOptimumError
 from chargeplan.studies.siting.model.limits import layered_columns
 from chargeplan.studies.siting.model.problem import SitingProblem
 from chargeplan.studies.siting.solve.integer.heuristic import DutyHeuristic, DutyPlan
-from chargeplan.studies.siting.solve.refinement import refinements
+from chargeplan.studies.siting.solve.refinement import (
+    FirstOrderRefinement,
+    fits_exact_solve,
+    fits_first_order,
+    is_exact_solve_quick,
+    refine_exactly,
+)
 from chargeplan.studies.siting.solve.relaxation import FlowRelaxation, solve_relaxation
 
 Report = Callable[[float, str], None]
@@ -36,8 +42,10 @@ _POLISH_GAP_SHARE = 0.1
 _LEG_OVERHEAD_LEVELS = 200
 # Up to this many layered columns, refining the flows takes next to no time.
 _QUICK_COLUMNS = 200_000
-# Up to this many layered columns for each vehicle and step, refining takes less time than a few passes.
+# Up to this many layered columns for each vehicle and step, refining takes less time than a few passes. The second
+# holds within `_QUICK_COLUMNS`, as those fit the processor's cache.
 _QUICK_COLUMNS_PER_VEHICLE_STEP = 0.6
+_CACHED_COLUMNS_PER_VEHICLE_STEP = 1.0
 # In a fleet up to this size, the type of a single charger is worth a solve for each.
 _FEW_VEHICLES = 40
 # The shares by which the limits are tightened, in turn. A wider margin is easier to round, and dearer.
@@ -101,28 +109,52 @@ class FastSearch:
 
     def _round_and_refine(self, pooled: FlowRelaxation) -> None:
         """Give ever finer flows a trial until a plan is within the gap, and then polish the best trial."""
-        problem, finer = self._problem, refinements(pooled.problem)
+        can_refine = fits_first_order(pooled.problem)
         trials: list[DutyHeuristic | None] = []
-        quick_columns = _QUICK_COLUMNS_PER_VEHICLE_STEP * pooled.operation.vehicles.sum() * problem.steps
-        if not finer or layered_columns(problem) > quick_columns:
+        if not (can_refine and _is_refining_quicker(self._problem, pooled.operation.vehicles.sum())):
             trials.append(self._trial(pooled))
-        for refine in finer:
-            if self._is_finished() or self._is_down_to_rounding():
-                break
-            try:
-                flows = refine(pooled, self._deadline, lambda share: self._say(0.4 + 0.2 * share, "Refining the flows"))
-            except NoOptimumError:
-                continue
-            # A problem with tighter limits gives no bound on this one.
-            if pooled.problem is problem and flows.lower_bound > self.relaxation.lower_bound:
-                self.relaxation = flows
-            if not (self._is_within_gap(_POLISH_GAP_SHARE) or (self.incumbent and self._is_late())):
-                trials.append(self._trial(flows))
+        if can_refine and self._needs_finer_flows():
+            trials.append(self._try_first_order(pooled))
+        if fits_exact_solve(pooled.problem) and self._needs_finer_flows():
+            trials.append(self._try_exact_flows(pooled.problem))
         if not any(trials):
             trials.append(self._trial(pooled))
         # Of equally good trials, the one with the finest flows goes on.
         if rounded := [trial for trial in reversed(trials) if trial]:
             self._polish(min(rounded, key=lambda trial: trial.best_cost))
+
+    def _try_first_order(self, pooled: FlowRelaxation) -> DutyHeuristic | None:
+        """Give its flows a trial. If the gap is still missed, that may be the pooled bound's fault, so raise that."""
+        refinement = FirstOrderRefinement(pooled)
+        trial = self._trial_if_useful(refinement.flows(self._deadline, self._say_refining))
+        # A problem with tighter limits gives no bound on this one.
+        if pooled.problem is not self._problem or not self._needs_finer_flows() or is_exact_solve_quick(self._problem):
+            return trial
+        bound = refinement.lower_bound(self._deadline, lambda share: self._say(0.6, "Raising the bound"))
+        if bound > pooled.lower_bound:
+            # The pooled duals stay, as they alone are precise enough to report as shadow prices.
+            self.relaxation = replace(pooled, solution=replace(pooled.solution, bound=bound))
+        if trial and fits_exact_solve(self._problem) and self._has_time(trial):
+            # New drives mend most of what exact flows would, and those take as long as a hundred passes.
+            attempt = trial.fork()
+            self._make_pass(attempt, reroute=True)
+            self._polish(attempt, only_to_gap=True)
+            if self._is_within_gap():
+                return attempt
+        return trial
+
+    def _try_exact_flows(self, problem: SitingProblem) -> DutyHeuristic | None:
+        try:
+            flows = refine_exactly(problem, self._deadline, self._say_refining)
+        except NoOptimumError:
+            return None
+        if problem is self._problem and flows.lower_bound > self.relaxation.lower_bound:
+            self.relaxation = flows
+        return self._trial_if_useful(flows)
+
+    def _trial_if_useful(self, flows: FlowRelaxation) -> DutyHeuristic | None:
+        is_useless = self._is_within_gap(_POLISH_GAP_SHARE) or (self.incumbent and self._is_late())
+        return None if is_useless else self._trial(flows)
 
     def _trial(self, flows: FlowRelaxation) -> DutyHeuristic | None:
         """Round the flows and make a few passes. Return None if the rounding's solver fails."""
@@ -135,9 +167,11 @@ class FastSearch:
             costs.append(self._make_pass(heuristic, reroute=False))
         return heuristic
 
-    def _polish(self, heuristic: DutyHeuristic) -> None:
+    def _polish(self, heuristic: DutyHeuristic, only_to_gap: bool = False) -> None:
         costs: list[float] = []
         while self._has_time(heuristic) and self._is_worth_polishing(heuristic, costs):
+            if only_to_gap and self._is_within_gap():
+                return
             costs.append(self._make_pass(heuristic, reroute=len(costs) % 2 == 1 and not self._is_within_gap()))
 
     def _make_pass(self, heuristic: DutyHeuristic, reroute: bool) -> float:
@@ -184,6 +218,9 @@ class FastSearch:
         is_slight = self._absolute_gap < self._problem.vehicle_cost.min() / 2
         return bool(is_slight) and layered_columns(self._problem) > _QUICK_COLUMNS
 
+    def _needs_finer_flows(self) -> bool:
+        return not (self._is_finished() or self._is_down_to_rounding())
+
     def _is_finished(self) -> bool:
         """Whether no further flows are to be tried."""
         return self._is_within_gap() or self._is_late() or (self._is_brief and self.incumbent is not None)
@@ -191,12 +228,22 @@ class FastSearch:
     def _is_late(self) -> bool:
         return time.perf_counter() > self._deadline
 
+    def _say_refining(self, share: float) -> None:
+        self._say(0.4 + 0.2 * share, "Refining the flows")
+
     def _say(self, share: float, message: str) -> None:
         if self.incumbent:
             vehicles = self.incumbent.operation.vehicles.sum()
             gap = relative_gap(self._upper_bound, self.relaxation.lower_bound)
             message += f"; the best plan so far has {vehicles:,.0f} vehicles and is within {gap:.1%}"
         self._report(share, message)
+
+
+def _is_refining_quicker(problem: SitingProblem, vehicles: float) -> bool:
+    """Whether first-order flows take less time than a trial of the pooled ones."""
+    columns = layered_columns(problem)
+    allowed = _CACHED_COLUMNS_PER_VEHICLE_STEP if columns <= _QUICK_COLUMNS else _QUICK_COLUMNS_PER_VEHICLE_STEP
+    return columns <= allowed * vehicles * problem.steps
 
 
 def _has_limits(problem: SitingProblem) -> bool:

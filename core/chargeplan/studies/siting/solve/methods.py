@@ -24,7 +24,7 @@ from chargeplan.studies.siting.solve.infeasibility import (
     limits_to_raise,
 )
 from chargeplan.studies.siting.solve.power_supply import without_simultaneous_storage
-from chargeplan.studies.siting.solve.refinement import refine_exactly, refinements
+from chargeplan.studies.siting.solve.refinement import fits_exact_solve
 from chargeplan.studies.siting.solve.relaxation import FlowRelaxation, solve_relaxation
 
 _DIAGNOSING = "Finding the limit that is too low"
@@ -107,7 +107,7 @@ def _solve_fast(problem: SitingProblem, deadline: float, report: Report, brief: 
     search.run()
     if search.incumbent:
         return SitingSolution(search.incumbent.operation, search.incumbent.duties, search.relaxation)
-    if refine_exactly in refinements(problem):
+    if fits_exact_solve(problem):
         report(0.9, _DIAGNOSING)
         diagnose_infeasibility(problem, "layered", deadline)
     if time.perf_counter() > deadline:

@@ -1,14 +1,13 @@
 """From the pooled solution to flows by charge level, for when pooling hides too much of the batteries' limits."""
 
 import time
-from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.solvers.lp.program import ABSENT, Solution
+from chargeplan.solvers.structured.circulation_bound import circulation_bound
 from chargeplan.solvers.structured.first_order import Arcs, RestartedPdhg
 from chargeplan.solvers.structured.interior_point import InteriorPoint
 from chargeplan.studies.siting.model.expanded_graph import VehicleMoves, charger_substitutes, expand_by_level
@@ -18,68 +17,99 @@ from chargeplan.studies.siting.model.problem import SitingProblem
 from chargeplan.studies.siting.model.vehicle_flows import centred_soc
 from chargeplan.studies.siting.solve.relaxation import TOLERANCE, FlowRelaxation, Progress
 
-Refinement = Callable[[FlowRelaxation, float, Progress], FlowRelaxation]
-"""Takes the pooled relaxation and a deadline."""
 # The first-order method holds a few numbers for each layered column, and passes over them in each iteration.
 _MAX_FIRST_ORDER_COLUMNS = 8e6
 # Within these two, the exact solve is worth its wait.
 _MAX_EXACT_COLUMNS = 300e3
 _MAX_EXACT_OPERATIONS = 4e9
+# Up to this, it takes a tenth of a second or so.
+_QUICK_EXACT_OPERATIONS = 3e7
 # One for each restart, in costs of a vehicle's step. A low weight moves the flows, and a high one restores balance.
 _PRIMAL_WEIGHTS = (0.4, 0.4, 0.4, 0.4, 1, 3, 9, 27, 27)
+# Lower weights then bring the duals near to feasibility, at the expense of the flows' balance.
+_SETTLING_WEIGHTS = (3, 1, 0.3, 0.1, 0.03)
 # More iterations give better flows, in proportionally more time.
 _ITERATIONS_PER_RESTART = 200
 # If a larger share of the arcs is throttled charging, most of those are left out.
 _MAX_THROTTLED_SHARE = 2 / 3
 
 
-def refinements(problem: SitingProblem) -> list[Refinement]:
-    """Return the refinements that the problem's size allows, the quicker first."""
-    columns, allowed = layered_columns(problem), list[Refinement]()
-    if columns <= _MAX_FIRST_ORDER_COLUMNS:
-        allowed.append(refine_by_first_order)
-    if (
-        columns <= _MAX_EXACT_COLUMNS
-        and factorisation_operations(problem, problem.max_level + 1) <= _MAX_EXACT_OPERATIONS
-    ):
-        allowed.append(refine_exactly)
-    return allowed
+def fits_first_order(problem: SitingProblem) -> bool:
+    """Return whether the problem is small enough for a `FirstOrderRefinement`."""
+    return layered_columns(problem) <= _MAX_FIRST_ORDER_COLUMNS
 
 
-def refine_exactly(pooled: FlowRelaxation, deadline: float, report: Progress) -> FlowRelaxation:
+def fits_exact_solve(problem: SitingProblem) -> bool:
+    """Return whether the problem is small enough to `refine_exactly`."""
+    return layered_columns(problem) <= _MAX_EXACT_COLUMNS and _exact_operations(problem) <= _MAX_EXACT_OPERATIONS
+
+
+def is_exact_solve_quick(problem: SitingProblem) -> bool:
+    """Return whether there is next to no time to be saved by avoiding it."""
+    return fits_exact_solve(problem) and _exact_operations(problem) <= _QUICK_EXACT_OPERATIONS
+
+
+def _exact_operations(problem: SitingProblem) -> float:
+    return factorisation_operations(problem, problem.max_level + 1)
+
+
+def refine_exactly(problem: SitingProblem, deadline: float, report: Progress) -> FlowRelaxation:
     """Solve the layered model by the interior-point method, which also raises the bound. Raises `NoOptimumError`."""
-    model = build_model(pooled.problem, "layered")
+    model = build_model(problem, "layered")
     solution = InteriorPoint(model.linear.program()).solve(TOLERANCE, deadline, report)
-    return FlowRelaxation.of(pooled.problem, model, solution)
+    return FlowRelaxation.of(problem, model, solution)
 
 
-def refine_by_first_order(pooled: FlowRelaxation, deadline: float, report: Progress) -> FlowRelaxation:
-    """Approach the layered optimum by restarted PDHG, warm-started from the pooled solution, whose bound stays."""
-    problem, model = pooled.problem, build_model(pooled.problem, "totals")
-    program = model.linear.program()
-    move, level = _useful_arcs(pooled, model.arcs)
-    arcs, levels = model.arcs[move], problem.max_level.max() + 1
+class FirstOrderRefinement:
+    """Approaches the layered optimum by restarted PDHG, warm-started from the pooled solution."""
 
-    def node(zone: Ints, at_level: Ints) -> Ints:
-        return (arcs.vehicle_type * len(problem.zones) + zone) * levels + at_level
+    def __init__(self, pooled: FlowRelaxation) -> None:
+        self._pooled, self._model = pooled, build_model(pooled.problem, "totals")
+        self._program = self._model.linear.program()
+        self._move, self._level = _useful_arcs(pooled, self._model.arcs)
+        self._method = RestartedPdhg(
+            self._program,
+            self._arcs(self._move, self._level),
+            _starting_flows(pooled, self._model.arcs, self._move, self._level),
+            pooled.solution.values[pooled.model.flow.size :],
+            _starting_potentials(pooled),
+            _starting_duals(pooled, self._model, len(self._program.rhs)),
+        )
 
-    method = RestartedPdhg(
-        program,
-        Arcs(move, node(arcs.origin, level), node(arcs.destination, level + arcs.change), arcs.steps),
-        _starting_flows(pooled, model.arcs, move, level),
-        pooled.solution.values[pooled.model.flow.size :],
-        _starting_potentials(pooled),
-        _starting_duals(pooled, model, len(program.rhs)),
-    )
-    step_cost = max(abs(pooled.solution.objective), 1.0) / max(pooled.operation.vehicles.sum(), 1) / problem.steps
-    for restart, weight in enumerate(_PRIMAL_WEIGHTS):
-        report(restart / len(_PRIMAL_WEIGHTS))
-        method.iterate(_ITERATIONS_PER_RESTART, weight * step_cost, deadline)
-        if time.perf_counter() > deadline:
-            break
-    values = method.values()
-    solution = Solution(values, method.duals, float(program.cost @ values) + program.constant, pooled.lower_bound)
-    return replace(FlowRelaxation.of(problem, model, solution), arcs=arcs, level=level, flow=method.flow.astype(float))
+    def flows(self, deadline: float, report: Progress) -> FlowRelaxation:
+        """Return flows by level that nearly balance. Their bound is still the pooled one."""
+        method, program = self._method, self._program
+        self._iterate(_PRIMAL_WEIGHTS, deadline, report)
+        values = method.values()
+        objective = float(program.cost @ values) + program.constant
+        solution = Solution(values, method.duals, objective, self._pooled.lower_bound)
+        arcs, flow = self._model.arcs[self._move], method.flow.astype(float)
+        return FlowRelaxation(self._pooled.problem, self._model, solution, arcs, self._level, flow)
+
+    def lower_bound(self, deadline: float, report: Progress) -> float:
+        """Go on from the `flows` until the duals settle, and return the bound that they prove on the layered model."""
+        method = self._method
+        self._iterate(_SETTLING_WEIGHTS, deadline, report)
+        all_arcs = self._arcs(*expand_by_level(self._model.arcs, every_level=True))
+        return circulation_bound(self._program, all_arcs, method.potential, method.duals, method.values())
+
+    def _iterate(self, weights: tuple[float, ...], deadline: float, report: Progress) -> None:
+        pooled = self._pooled
+        vehicles = max(pooled.operation.vehicles.sum(), 1)
+        step_cost = max(abs(pooled.solution.objective), 1.0) / vehicles / pooled.problem.steps
+        for restart, weight in enumerate(weights):
+            report(restart / len(weights))
+            self._method.iterate(_ITERATIONS_PER_RESTART, weight * step_cost, deadline)
+            if time.perf_counter() > deadline:
+                break
+
+    def _arcs(self, move: Ints, level: Ints) -> Arcs:
+        problem, arcs = self._pooled.problem, self._model.arcs[move]
+
+        def node(zone: Ints, at_level: Ints) -> Ints:
+            return (arcs.vehicle_type * len(problem.zones) + zone) * (problem.max_level.max() + 1) + at_level
+
+        return Arcs(move, node(arcs.origin, level), node(arcs.destination, level + arcs.change), arcs.steps)
 
 
 def _useful_arcs(pooled: FlowRelaxation, moves: VehicleMoves) -> tuple[Ints, Ints]:

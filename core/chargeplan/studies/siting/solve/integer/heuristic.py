@@ -1,6 +1,8 @@
 """The primal heuristic: rounds fractional flows, and then repairs and improves the duties pass by pass."""
 
+from copy import copy, deepcopy
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -89,6 +91,12 @@ class DutyHeuristic:
         if plan:
             self.best_cost = min(self.best_cost, plan.operation.cost)
         return plan
+
+    def fork(self) -> Self:
+        """Return a copy whose passes leave these legs, and the random numbers to come, as they are."""
+        other = copy(self)
+        other._legs, other._successor, other._random = self._legs.copy(), self._successor.copy(), deepcopy(self._random)
+        return other
 
     def _link(self, sweeps: int) -> LegNumbers:
         return link_legs(self._network, self._legs, sweeps, int(self._random.integers(2**31)))
