@@ -25,6 +25,7 @@ MATCHING_ONLY = {
     "travel.speed_kmh": SPEED_KMH,
     "travel.detour_factor": DETOUR,
 }
+CHICAGO_DAYS = ("chicago_taxi_2022-03-01.parquet", "chicago_taxi_2022-04-01.parquet")
 REPEATS = 3  # the fewest whose median drops an outlier
 
 
@@ -68,22 +69,26 @@ def scale() -> None:
     small: dict[str, float] = {"vehicle.battery_kwh": 25, "charger.kw": 25}
     cases = [("synthetic:500000", "petrol, no rest", MATCHING_ONLY), ("synthetic:500000", "defaults", {})]
     cases += [("synthetic:500000", "25 kWh, 25 kW", small)]
-    chicago = real_files("chicago_taxi_2022-03-01.parquet", "chicago_taxi_2022-04-01.parquet")
+    chicago = real_files(*CHICAGO_DAYS)
     for source, name, changes in cases + [(source, "defaults", {}) for source in chicago]:
         result, memory = run_alone(scenario(source, changes))
         row(Path(source).name, name, f"{result.objective:,}", f"{result.bound:,}", f"{result.seconds:.1f} s", memory)
 
 
 def quality() -> None:
-    """Compare the deadhead distance with the least that a minimum fleet can have."""
-    header("trips", "longest gap", "empty km", "least possible", "excess", "excess in all km")
-    for source, gap_min in (("synthetic:5000", 15), ("synthetic:5000", 615), ("synthetic:20000", 15)):
+    """Compare the deadhead distance with the least that a minimum fleet can have, and with the study's own bound."""
+    header("trips", "longest gap", "empty km", "least possible", "excess", "proven bound", "without the auction")
+    cases = [("synthetic:5000", 15), ("synthetic:5000", 615), ("synthetic:20000", 15)]
+    cases += [(source, 15) for source in real_files("nyc_yellow_2016-03-10_morning.csv.gz")]
+    cases += [(source, 615) for source in real_files(*CHICAGO_DAYS)]
+    for source, gap_min in cases:
         case = scenario(source, MATCHING_ONLY | {"fleet.max_gap_min": gap_min})
-        day = run(case).tables["days"].iloc[0]
-        least = min_deadhead_km(read_inputs(case, Workspace()).trips.table, SPEED_KMH / DETOUR, gap_min) * DETOUR
-        excess = day["empty_km"] - least
-        shares = f"{excess / least:.0%}", f"{excess / (least + day['trip_km']):.1%}"
-        row(source, f"{gap_min} min", f"{day['empty_km']:,.0f}", f"{least:,.0f}", *shares)
+        day, quick = (run(one).tables["days"].sum() for one in (case, changed(case, {"fleet.least_empty_up_to": 0})))
+        days = split_days(read_inputs(case, Workspace()).trips.table, 0)
+        least = sum(min_deadhead_km(one.trips, SPEED_KMH / DETOUR, gap_min, DETOUR) for one in days)
+        km, bound = day["empty_km"], day["empty_km_lower_bound"]
+        shares = (f"{other / least - 1:+.1%}" for other in (km, bound, quick["empty_km"]))
+        row(Path(source).name, f"{gap_min} min", f"{km:,.0f}", f"{least:,.0f}", *shares)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import pandas as pd
 from ortools.graph.python import max_flow, min_cost_flow
 
 _EARTH_RADIUS_KM = 6371.0088  # the mean radius, which the study's travel rule also uses
+_ORDER = ["start_time", "end_time", "trip_id"]  # edges only run forward in it
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,27 @@ def fleet_by_max_flow(trips: pd.DataFrame, straight_kmh: float | np.ndarray, max
     return MaxFlowRun(count - flow.optimal_flow(), len(first), built - started, time.perf_counter() - built)
 
 
-def min_deadhead_km(trips: pd.DataFrame, straight_kmh: float, max_gap_min: float) -> float:
-    """Return the least straight-line deadhead distance of any minimum fleet, by a minimum-cost maximum flow."""
+def min_deadhead_km(
+    trips: pd.DataFrame, straight_kmh: float | np.ndarray, max_gap_min: float, detour: float | np.ndarray = 1.0
+) -> float:
+    """Return the least deadhead distance of any minimum fleet, by a minimum-cost maximum flow.
+
+    `straight_kmh` and `detour` are each one number, or 24 by the hour of the drop-off.
+    """
+    trips, count = trips.sort_values(_ORDER).reset_index(drop=True), len(trips)
     first, second, km = _explicit_network(trips, straight_kmh, max_gap_min, with_km=True)
-    flow, count = min_cost_flow.SimpleMinCostFlow(), len(trips)
-    metres = np.round(km * 1000).astype(np.int64)
+    # Pickups at one place and time have the same edges and share a node, but for those of trips that take no time.
+    apart = trips.index.where(trips["start_time"] == trips["end_time"], -1)
+    node = (
+        trips.assign(row=trips.index).groupby(["start_time", "start_lat", "start_lon", apart])["row"].transform("min")
+    )
+    pickups = np.bincount(node, minlength=count)
+    kept = (pickups > 0)[second]
+    first, second, km = first[kept], second[kept], km[kept]
+    metres = np.round(km * np.broadcast_to(detour, 24)[trips["end_time"].dt.hour][first] * 1000).astype(np.int64)
+    flow = min_cost_flow.SimpleMinCostFlow()
     flow.add_arcs_with_capacity_and_unit_cost(first, second + count, np.ones(len(first), np.int64), metres)
-    flow.set_nodes_supplies(np.arange(2 * count), np.repeat([1, -1], count))
+    flow.set_nodes_supplies(np.arange(2 * count), np.append(np.ones(count, np.int64), -pickups))
     if flow.solve_max_flow_with_min_cost() != flow.OPTIMAL:
         raise RuntimeError("The cheapest flow was not found.")
     return flow.optimal_cost() / 1000
@@ -58,7 +73,7 @@ def _explicit_network(
     trips: pd.DataFrame, straight_kmh: float | np.ndarray, max_gap_min: float, with_km: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return each edge's first trip, its second and, if asked for, its straight-line km."""
-    trips = trips.sort_values(["start_time", "end_time", "trip_id"])
+    trips = trips.sort_values(_ORDER)
     start, end = (trips[name].to_numpy("datetime64[s]").astype(np.int64) for name in ("start_time", "end_time"))
     km_per_s = np.broadcast_to(straight_kmh, 24)[end // 3600 % 24] / 3600
     low = np.maximum(np.searchsorted(start, end), np.arange(1, len(trips) + 1))

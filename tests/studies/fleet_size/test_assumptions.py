@@ -103,6 +103,30 @@ def test_a_fleet_on_fuel_is_the_one_that_the_electric_fleet_is_compared_with(tmp
     assert "cash_flow" not in fuel.tables and any("nothing to compare" in line for line in fuel.warnings)
 
 
+def test_both_cash_flows_pay_for_the_way_back_overnight(tmp_path):
+    result = assumed(tmp_path, trips=road_trips((0, 60, 0, 40)))
+    paid, km = result.tables["cash_flow"].query("year == 1").set_index(["fleet", "item"])["amount"], 365 * 80
+    assert paid["electric"][["electricity", "maintenance"]].tolist() == pytest.approx([km * 0.2 * 0.1, km * 0.038])
+    assert paid["fuel"][["fuel", "maintenance"]].tolist() == pytest.approx([km * 0.055 * 1.2, km * 0.06])
+    assert result.tables["fleets"]["grid_kwh_per_year"][0] == pytest.approx(km * 0.2)
+
+
+def test_the_fleet_on_fuel_has_its_spares_without_assumptions_too(tmp_path):
+    """The first day's vehicle is still under way when the second day's trip begins."""
+    trips = road_trips((600, 610, 0, 0, 1), (1200, 1470, 0, 0, 1), (1445, 1480, 0, 0, 1), (2000, 2010, 0, 0, 1))
+    figures = size(trips, tmp_path, EASY).metrics
+    assert (figures["vehicles_unlimited_range"], figures["petrol_fleet_vehicles"]) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("key", "instead"), [("costs.petrol_per_km", "fuel_price"), ("emissions.petrol_g_per_km", "co2_kg_per_litre")]
+)
+def test_a_petrol_figure_that_the_fuel_vehicle_replaces_is_warned_of(tmp_path, key, instead):
+    (warning,) = set(assumed(tmp_path, {key: 1}).warnings) - set(assumed(tmp_path).warnings)
+    assert warning.startswith(f"{key} is not used") and f"fuel_vehicle.{instead}" in warning
+    assert warning not in size(TRIP, tmp_path, EASY | {key: 1}).warnings
+
+
 def test_only_taxis_are_taken_to_cruise(tmp_path):
     bus, taxi = (assumed(tmp_path, assumptions=preset) for preset in ("bus", "taxi"))
     assert (bus.metrics["hours_saved_per_year"], PRESENTATION.remarks(bus, Display())) == (0, [])

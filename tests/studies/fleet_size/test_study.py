@@ -67,7 +67,8 @@ def test_each_day_gets_its_own_fleet(tmp_path):
         ["2025-05-15", alone[1]],
     ]
     assert both.metrics["vehicles"] == max(alone)
-    assert both.metrics["km_per_year"] == pytest.approx(both.tables["vehicles"]["km"].sum() / 2 * 365)
+    km = both.tables["vehicles"]["km"].sum() + both.tables["days"]["overnight_move_km"].sum()
+    assert both.metrics["km_per_year"] == pytest.approx(km / 2 * 365)
     replay(both, pd.concat([first, second]))
 
 

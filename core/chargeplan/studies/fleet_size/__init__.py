@@ -23,6 +23,6 @@ in the chapter                       here                                       
 (5.9), (5.11) health cost of PM2.5   model.emissions.health_cost
 
 The chapter's estimation of each road's travel time is left out. Not in the chapter are `model.kd_tree`,
-`solve.deadhead_reduction`, `solve.staggering`, `solve.tariff_staggering`, `solve.overnight` and `solve.lower_bound`.
-With assumptions, their prices replace the chapter's, and the battery is in the vehicle's price.
+`solve.deadhead_reduction`, `solve.auction`, `solve.staggering`, `solve.tariff_staggering`, `solve.overnight` and
+`solve.lower_bound`. With assumptions, their prices replace the chapter's, and the battery is in the vehicle's price.
 """

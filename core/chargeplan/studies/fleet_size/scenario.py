@@ -56,6 +56,13 @@ class Fleet(Settings):
         slider=(0, 900, 30),
     )
     day_starts_h: int = setting(0, "Day starts at", "The hour at which a file is cut into days.", ge=0, le=23)
+    least_empty_up_to: int = setting(
+        50_000,
+        "Least empty driving up to",
+        "Trips a day. A larger day gets a quicker search, which leaves more empty driving.",
+        ge=0,
+        le=10**8,
+    )
 
 
 class Charging(Settings):
@@ -247,5 +254,5 @@ class FleetSizeScenario(CityFleetScenario):
 
 
 def smallest_scenario() -> FleetSizeScenario:
-    """Return a scenario of three generated trips, with every default."""
-    return FleetSizeScenario(inputs=Inputs(trips="synthetic:3"))
+    """Return a scenario of ten generated trips, which need two vehicles, with every default."""
+    return FleetSizeScenario(inputs=Inputs(trips="synthetic:10"))

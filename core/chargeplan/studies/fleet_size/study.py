@@ -18,14 +18,14 @@ from chargeplan.domain.workspace import Workspace
 from chargeplan.studies.fleet_size.check import check_day, check_energy_cost
 from chargeplan.studies.fleet_size.data.days import annual_weights, split_days
 from chargeplan.studies.fleet_size.data.inputs import FleetInputs
-from chargeplan.studies.fleet_size.model.duties import DayDuties, duties_without_charging, fleet_with_spares
+from chargeplan.studies.fleet_size.model.duties import duties_without_charging, fleet_with_spares
 from chargeplan.studies.fleet_size.model.service_level import size_stations
 from chargeplan.studies.fleet_size.model.tariff_year import TariffYear
 from chargeplan.studies.fleet_size.results import diagnostics
 from chargeplan.studies.fleet_size.results.accounts import fleet_accounts
 from chargeplan.studies.fleet_size.results.annual_accounts import annual_accounts, metered_load
 from chargeplan.studies.fleet_size.results.day_report import report_day
-from chargeplan.studies.fleet_size.results.metrics import charging_metrics, fleet_metrics
+from chargeplan.studies.fleet_size.results.metrics import charging_metrics, deadhead_metrics, fleet_metrics
 from chargeplan.studies.fleet_size.results.station_power import station_grid
 from chargeplan.studies.fleet_size.results.tables import (
     charging_table,
@@ -38,6 +38,7 @@ from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
 from chargeplan.studies.fleet_size.solve.electric_plan import check_trips_within_range, plan_electric
 from chargeplan.studies.fleet_size.solve.kmeans_siting import is_fast_enough
 from chargeplan.studies.fleet_size.solve.lower_bound import fleet_lower_bound
+from chargeplan.studies.fleet_size.solve.overnight import direct_rebalancing_km
 from chargeplan.studies.fleet_size.solve.tariff_staggering import stagger_for_tariff
 from chargeplan.studies.fleet_size.solve.unlimited_range import MatchedDay, match_day
 
@@ -115,15 +116,19 @@ def _planned_year(
         vehicles_two_stage=[day.vehicles_two_stage for day in matched],
         vehicles_without_rest=[day.vehicles_without_rest for day in matched],
         empty_km_unlimited_range=[day.deadheads["km"].sum() for day in unlimited_range],
+        empty_km_lower_bound=[day.deadhead_bound_km for day in matched],
+        overnight_move_km_unlimited_range=[direct_rebalancing_km(day, travel) for day in unlimited_range],
         annual_weight=weights,
     )
+    if not electric:
+        days["overnight_move_km"] = days["overnight_move_km_unlimited_range"]
     fleet, bill = fleet_with_spares(duties), None
     if inputs.rates:
         load = metered_load([report.station_kw for report in reports])
         bill = load.bill(inputs.rates, dates, weights)
         days["demand_cost"] += (weights > 0) * tariff.monthly_demand_costs(load).sum() / DAYS_PER_YEAR
     accounts = annual_accounts(
-        days, fleet, _fuel_fleet(unlimited_range, scenario), matched, duties, stations, bill, inputs, scenario
+        days, fleet, fleet_with_spares(unlimited_range), matched, duties, stations, bill, inputs, scenario
     )
 
     tables = {
@@ -137,8 +142,9 @@ def _planned_year(
         "left_out": inputs.trips.left_out,
     }
     metrics = fleet_metrics(days, fleet, tables["stations"], len(inputs.trips.left_out)) | accounts.metrics
-    metrics |= inputs.trips.shortfall
+    metrics |= inputs.trips.shortfall | deadhead_metrics(days)
     warnings = [*inputs.warnings, *diagnostics.day_warnings(trip_days, days, metrics["spare_vehicles"])]
+    warnings += diagnostics.unused_petrol_warnings(scenario)
     if electric:
         metrics |= charging_metrics(electric.stops["drive_km"], days, scenario)
         warnings += diagnostics.electric_plan_warnings(electric, existing, scenario)
@@ -169,13 +175,6 @@ def restore_plan(result: Result) -> Plan | None:
     stations = listed.loc[is_fast_enough(listed, scenario), NAMED_STATION_COLUMNS].reset_index(drop=True)
     vehicles = int(result.metrics["vehicles"] + result.metrics["spare_vehicles"])
     return Plan(vehicles, scenario.vehicle, scenario.charger, stations)
-
-
-def _fuel_fleet(unlimited_range: list[DayDuties], scenario: FleetSizeScenario) -> int:
-    """Return the vehicles for the same duties on fuel. Only the paper's comparison leaves out their spares."""
-    if scenario.fleet.electric and not scenario.assumptions:
-        return max(day.vehicles for day in unlimited_range)
-    return fleet_with_spares(unlimited_range)
 
 
 def _match_days(scenario: FleetSizeScenario, inputs: FleetInputs, workspace: Workspace) -> list[MatchedDay]:

@@ -30,6 +30,7 @@ def test_every_item_of_one_vehicle_and_one_trip(tmp_path):
         "electricity": 365 * (25 * 0.1 + 25 * 0.3),
         "demand_charges": 365 * 50 * 0.5,
         "maintenance": 365 * 200 * 0.025,
+        "overnight_move_energy": 0,
         "petrol": 0,
     }
     assert result.tables["costs"].set_index("item")["cost_per_year"].to_dict() == pytest.approx(expected)

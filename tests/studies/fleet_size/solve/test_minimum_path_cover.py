@@ -77,6 +77,11 @@ def test_random_days_agree_with_max_flow(tmp_path, seed):
     assert figures["vehicles_without_rest"] == fleet_by_max_flow(trips, speed / 1.25, gap).vehicles
     assert figures["vehicles"] == fleet_by_max_flow(trips, speed / 1.25, gap + rest).vehicles
     assert figures["vehicles"] <= figures["vehicles_two_stage"] <= figures["vehicles_without_rest"]
+    if len(trips) < 2000:
+        least = min_deadhead_km(trips, speed / 1.25, gap + rest, 1.25)
+        # The peer rounds each deadhead to a metre.
+        assert figures["empty_km_lower_bound_per_day"] <= least + len(trips) / 2000
+        assert figures["empty_km_unlimited_range_per_day"] == pytest.approx(least, rel=0.05, abs=len(trips) / 2000)
     faster = speed / 1.25 * (1 + figures["speed_change"])
     assert figures["vehicles_after_congestion"] == fleet_by_max_flow(trips, faster, gap + rest).vehicles
 
@@ -127,13 +132,6 @@ def test_two_stages_can_miss_the_true_minimum(tmp_path):
     trips = road_trips((0, 10, 0, 0), (0, 3, 15, 15), (20, 60, 0, 0), (35, 60, -20, -20))
     figures = size(trips, tmp_path, EASY | {"fleet.electric": False}).metrics
     assert (figures["vehicles_two_stage"], figures["vehicles"]) == (3, 2)
-
-
-def test_deadheads_are_near_the_least_possible(tmp_path):
-    trips = generate_trips(2000)
-    empty_km = size(trips, tmp_path, EASY | PETROL | {"travel.speed_kmh": 16}).tables["days"]["empty_km"][0]
-    least = min_deadhead_km(trips, 16, 15)
-    assert least - 1 <= empty_km <= 1.2 * least
 
 
 def test_the_order_of_rows_changes_nothing(tmp_path):

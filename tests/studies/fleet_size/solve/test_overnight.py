@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from chargeplan.studies.fleet_size.solve.overnight import next_day_deadlines
-from tests.studies.fleet_size.builders import SMALL, depot
-from tests.support import road_trips, size
+from tests.studies.fleet_size.builders import SMALL, annuity, depot
+from tests.support import EASY, PETROL, road_trips, size
 
 
 def test_staggering_shares_chargers_and_uses_cheap_hours(tmp_path):
@@ -30,7 +30,39 @@ def test_vehicles_swap_duties_overnight():
     assert ((deadlines / 3600).tolist(), spares) == ([32, 24], 0)
 
 
-def test_overnight_moves_are_measured(tmp_path):
+def test_overnight_moves_are_paid_for_by_both_fleets(tmp_path):
     """One vehicle goes from the depot to a station 40 km off, and must come back for the next day."""
-    changes = SMALL | depot(tmp_path) | {"stations.mean_drive_km": 2}
-    assert size(road_trips((0, 60, 0, 40)), tmp_path, changes).metrics["overnight_move_km_per_day"] == pytest.approx(40)
+    prices = {"tariff.price_per_kwh": 0.1, "vehicle.cost_per_km": 0.05, "emissions.grid_g_per_kwh": 500}
+    changes = SMALL | depot(tmp_path) | prices | {"stations.mean_drive_km": 2, "charger.efficiency": 0.8}
+    result = size(road_trips((0, 60, 0, 40)), tmp_path, changes)
+    km, kwh = 365 * 80, 365 * 80 * 0.2 / 0.8
+    expected = {
+        "overnight_move_km_per_day": 40,
+        "km_per_year": km,
+        "empty_share": 0.5,
+        "grid_kwh_per_day": kwh / 365,
+        "maintenance_cost_per_year": 0.05 * km,
+        "electricity_cost_per_year": 0.1 * kwh / 2,
+        "overnight_move_energy_cost_per_year": 0.1 * kwh / 2,
+        "batteries_cost_per_year": 20 * 140 * annuity(1700 / (0.8 * 365)),
+        "co2_t_per_year": kwh * 500 / 1e6,
+    }
+    assert {name: result.metrics[name] for name in expected} == pytest.approx(expected)
+    on_fuel = result.tables["costs"].set_index("item")["petrol_fleet_cost_per_year"]
+    assert on_fuel[["petrol", "maintenance"]].tolist() == pytest.approx([0.09 * km, 0.05 * km])
+
+
+def test_a_vehicle_on_fuel_moves_to_the_duty_that_suits_the_fleet(tmp_path):
+    """Duties end at 9 and 1 km and begin at 0 and 12, so the two vehicles swap."""
+    figures = size(road_trips((0, 30, 0, 9), (0, 30, 12, 1)), tmp_path, EASY | PETROL).metrics
+    assert figures["overnight_move_km_per_day"] == pytest.approx(4)
+    assert figures["km_per_year"] == pytest.approx(365 * 24)
+
+
+def test_a_large_fleet_on_fuel_moves_nearly_the_least(tmp_path):
+    """On a line, the least is to pair ends and starts in their order."""
+    random = np.random.default_rng(0)
+    origins, destinations = random.uniform(0, 20, 900), random.uniform(5, 12, 900)
+    trips = road_trips(*[(0, 30, *ends, 15) for ends in zip(origins, destinations, strict=True)])
+    least = np.abs(np.sort(origins) - np.sort(destinations)).sum()
+    assert 0.9999 <= size(trips, tmp_path, EASY | PETROL).metrics["overnight_move_km_per_day"] / least < 1.02

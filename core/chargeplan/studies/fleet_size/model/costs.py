@@ -33,7 +33,7 @@ def electric_fleet_costs(
         "demand_charges": electricity["demand_charges"],
         "maintenance": km_per_year * scenario.vehicle.cost_per_km,
     }
-    # Only a tariff file has fixed charges, and they come last.
+    # A tariff file's fixed charges and the energy of overnight moves come last.
     return CostBreakdown(items | electricity, "year")
 
 

@@ -18,7 +18,8 @@ from chargeplan.solvers.jit.compiled import compiled, compiled_inner
 
 REMOVED = 1 << 30  # a label above every real one, which hides a point from all searches
 NONE = -1  # in place of a trip, node or entry
-_WIDTH = 32  # boxes in a node: one for each bit of a search's mask
+WIDTH = 32  # boxes in a node: one for each bit of a search's mask
+MAX_BOUND = 2**31 // WIDTH - 1  # leaves room for a position in 32 bits
 _RELATIVE_MARGIN = 1e-6  # of a coordinate; several times what single precision can lose
 _SPEED_MARGIN = 1e-5  # widens the cone for the same reason
 # The sides of a box, and the greatest speed in it.
@@ -67,8 +68,8 @@ def build_tree(point: Floats, km_per_s: float) -> SpaceTimeTree:
     boxes, children, nodes = [], [trips], 0
     while True:
         # Padding repeats the last box, so that it widens nothing, and is never labelled.
-        padding = -box.shape[1] % _WIDTH
-        level = np.pad(box, ((0, 0), (0, padding)), "edge").reshape(7, -1, _WIDTH)
+        padding = -box.shape[1] % WIDTH
+        level = np.pad(box, ((0, 0), (0, padding)), "edge").reshape(7, -1, WIDTH)
         boxes.append(level.transpose(1, 0, 2))
         children.append(np.full(padding, NONE))
         if level.shape[1] == 1:
@@ -79,7 +80,7 @@ def build_tree(point: Floats, km_per_s: float) -> SpaceTimeTree:
         box[[_WEST, _SOUTH, _EARLIEST]] = level[[_WEST, _SOUTH, _EARLIEST]].min(axis=2)
     child = np.concatenate(children).astype(np.int32)
     leaves = len(boxes[0])
-    parent = leaves * _WIDTH + np.flatnonzero(child[leaves * _WIDTH :] != NONE)
+    parent = leaves * WIDTH + np.flatnonzero(child[leaves * WIDTH :] != NONE)
     entry = np.empty(len(trips), np.int32)
     entry[trips] = np.arange(len(trips))
     return SpaceTimeTree(
@@ -110,12 +111,12 @@ def _kd_order(point: Floats, trips: Ints) -> None:
     spans = [(0, len(trips))]
     while spans:
         first, stop = spans.pop()
-        if stop - first <= _WIDTH:
+        if stop - first <= WIDTH:
             continue
         # The points under one entry of the node that will hold this span.
-        unit = _WIDTH
-        while unit * _WIDTH < stop - first:
-            unit *= _WIDTH
+        unit = WIDTH
+        while unit * WIDTH < stop - first:
+            unit *= WIDTH
         axis, halfway = _widest_axis(point, first, stop)
         below = 0
         for row in range(first, stop):
@@ -164,8 +165,8 @@ def _partition(point: Floats, trips: Ints, first: int, last: int, middle: int, a
 @compiled_inner
 def _min_label(tree: SpaceTimeTree, node: int) -> np.int32:
     least = np.int32(REMOVED)
-    for position in range(_WIDTH):
-        least = min(least, tree.label[np.uint64(node * _WIDTH + position)])
+    for position in range(WIDTH):
+        least = min(least, tree.label[np.uint64(node * WIDTH + position)])
     return least
 
 
@@ -182,8 +183,8 @@ def set_label(tree: SpaceTimeTree, trip: int, label: int) -> None:
     entry = tree.entry[trip]
     while entry != NONE and tree.label[entry] != label:
         tree.label[entry] = label
-        label = int(_min_label(tree, entry // _WIDTH))
-        entry = tree.parent[entry // _WIDTH]
+        label = int(_min_label(tree, entry // WIDTH))
+        entry = tree.parent[entry // WIDTH]
 
 
 @compiled_inner
@@ -198,15 +199,15 @@ def _matching_positions(
     found = np.uint32(0)
     if node < tree.leaves:
         # Most visits are to leaves, whose boxes are points: half the loads will do.
-        for at in range(_WIDTH):
+        for at in range(WIDTH):
             across, along = box[row, _WEST, at] - east, box[row, _SOUTH, at] - north
             gap = box[row, _LATEST, at] - time
             reach = min(gap * speed * box[row, _FASTEST, at], within) + margin
             hit = (across * across + along * along <= reach * reach) & (gap >= f32(0)) & (gap <= max_gap)
-            hit &= tree.label[np.uint64(node * _WIDTH + at)] < limit
+            hit &= tree.label[np.uint64(node * WIDTH + at)] < limit
             found = np.uint32(found | np.uint32(np.uint32(hit) << np.uint32(at)))
         return found
-    for at in range(_WIDTH):
+    for at in range(WIDTH):
         across = max(box[row, _WEST, at] - east, east - box[row, _EAST, at], f32(0))
         along = max(box[row, _SOUTH, at] - north, north - box[row, _NORTH, at], f32(0))
         gap = min(box[row, _LATEST, at] - time, max_gap)
@@ -215,7 +216,7 @@ def _matching_positions(
             (across * across + along * along <= reach * reach)
             & (gap >= f32(0))
             & (box[row, _EARLIEST, at] - time <= max_gap)
-            & (tree.label[np.uint64(node * _WIDTH + at)] < limit)
+            & (tree.label[np.uint64(node * WIDTH + at)] < limit)
         )
         found = np.uint32(found | np.uint32(np.uint32(hit) << np.uint32(at)))
     return found
@@ -250,7 +251,7 @@ def next_match(tree: SpaceTimeTree, cone: ReachCone, label_below: int, within_km
             depth -= 2
             continue
         stack[depth + 1] = positions & (positions - 1)  # clears the lowest bit
-        entry = node * _WIDTH + _lowest_bit(positions)  # type: ignore[call-arg]
+        entry = node * WIDTH + _lowest_bit(positions)  # type: ignore[call-arg]
         if tree.label[entry] >= label_below:
             continue
         if node < tree.leaves:
@@ -261,3 +262,46 @@ def next_match(tree: SpaceTimeTree, cone: ReachCone, label_below: int, within_km
         stack[depth + 1] = _matching_positions(tree, tree.child[entry], cone, label_below, within_km)
     stack[0] = 0
     return NONE
+
+
+@compiled_inner
+def least_labelled(tree: SpaceTimeTree) -> int:
+    """Return a trip with the least label of all."""
+    node = len(tree.parent) - 1
+    while True:
+        entry, least = node * WIDTH, _min_label(tree, node)
+        while tree.label[entry] != least:
+            entry += 1
+        if node < tree.leaves:
+            return int(tree.child[entry])
+        node = tree.child[entry]
+
+
+@compiled_inner
+def rank_boxes(
+    tree: SpaceTimeTree,
+    node: int,
+    cone: ReachCone,
+    units_per_km: float,
+    units_per_s: float,
+    ranks: NDArray[np.int32],
+    into: int,
+) -> None:
+    """Fill a row of `ranks` with `bound * WIDTH + position` for each box of a node, so that one minimum finds both.
+
+    The bound is at most the cost of distance and gap plus the label, for any of its points in the cone; else MAX_BOUND.
+    """
+    f32 = np.float32
+    east, north, time, max_gap = f32(cone.east), f32(cone.north), f32(cone.time), f32(cone.max_gap_s)
+    speed, margin = f32(cone.speed * (1 + _SPEED_MARGIN)), f32(tree.margin_km)
+    per_km, per_s = f32(units_per_km * (1 - _SPEED_MARGIN)), f32(units_per_s * (1 - _SPEED_MARGIN))
+    box, row, most = tree.box, np.uint64(node), np.int32(MAX_BOUND)
+    for at in range(WIDTH):
+        across = max(box[row, _WEST, at] - east, east - box[row, _EAST, at], f32(0))
+        along = max(box[row, _SOUTH, at] - north, north - box[row, _NORTH, at], f32(0))
+        km = max(np.sqrt(across * across + along * along) - margin, f32(0))
+        reach = min(box[row, _LATEST, at] - time, max_gap) * speed * box[row, _FASTEST, at]
+        cost = km * per_km + max(box[row, _EARLIEST, at] - time, f32(0)) * per_s
+        bound = np.int32(np.int32(min(cost, f32(most))) + tree.label[np.uint64(node * WIDTH + at)])
+        hit = (km <= reach) & (box[row, _EARLIEST, at] - time <= max_gap)
+        ranks[np.uint64(into), at] = np.int32((min(bound, most) if hit else most) * WIDTH + at)

@@ -19,6 +19,13 @@ class PathCover(NamedTuple):
     successor: Ints
     predecessor: Ints
 
+    @classmethod
+    def of(cls, predecessor: Ints) -> "PathCover":
+        """Return the cover in which trips have these predecessors."""
+        successor, later = np.full(len(predecessor), NONE), np.flatnonzero(predecessor != NONE)
+        successor[predecessor[later]] = later
+        return cls(successor, predecessor)
+
     @property
     def vehicles(self) -> int:
         """The number of paths."""

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chargeplan.domain.arrays import Floats
+from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.time import HOUR_S, hour_of_day
-from chargeplan.domain.travel.geo import EARTH_RADIUS_KM
+from chargeplan.domain.travel.geo import EARTH_RADIUS_KM, chord_to_arc_km
 from chargeplan.domain.travel.straight_line import TravelModel
 from chargeplan.solvers.jit.compiled import compiled_inner
 from chargeplan.studies.fleet_size.data.days import TripDay
@@ -69,6 +69,10 @@ class ShareabilityNetwork(NamedTuple):
         # Rounded, because 4.1 × 60 falls just short of 246.
         return self._replace(max_gap_s=round(minutes * 60.0, 6))
 
+    def with_pickup_tree(self, time_stretch: float) -> "ShareabilityNetwork":
+        """Return the network with a new pickup tree, whose boxes weigh time against distance by `time_stretch`."""
+        return self._replace(pickup_tree=_pickup_tree(self.pickup, time_stretch * float(self.dropoff[:, SPEED].mean())))
+
     def with_speed_factor(self, factor: float) -> "ShareabilityNetwork":
         """Return the network in which every deadhead is faster by `factor`."""
         pickup, dropoff = self.pickup.copy(), self.dropoff.copy()
@@ -82,12 +86,20 @@ def build_network(day: TripDay, travel: TravelModel, max_gap_min: float) -> Shar
     pickup = _trip_ends(day, day.start_xyz, day.start_s, travel)
     dropoff = _trip_ends(day, day.end_xyz, day.end_s, travel)
     # A deadhead has the speed of its drop-off's hour. Looking ahead the cone carries it; looking back, the points.
-    ahead = pickup[:, [EAST, NORTH, TIME, SPEED]]
-    ahead[:, -1] = 1
     behind = dropoff[:, [EAST, NORTH, TIME, SPEED]] * (1, 1, -1, 1)
     km_per_s = _TIME_STRETCH * float(dropoff[:, SPEED].mean())
-    trees = build_tree(ahead, km_per_s), build_tree(behind, km_per_s)
+    trees = _pickup_tree(pickup, km_per_s), build_tree(behind, km_per_s)
     return ShareabilityNetwork(pickup, dropoff, *trees, 0.0, UNLIMITED_RANGE).with_max_gap(max_gap_min)
+
+
+def road_km_between(network: ShareabilityNetwork, first: Ints, second: Ints) -> Floats:
+    """Return the road distance of the deadhead between each pair of trips."""
+    chord = np.linalg.norm(network.dropoff[first, :TIME] - network.pickup[second, :TIME], axis=1)
+    return chord_to_arc_km(chord) * network.dropoff[first, DETOUR]
+
+
+def _pickup_tree(pickup: Floats, km_per_s: float) -> SpaceTimeTree:
+    return build_tree(np.column_stack([pickup[:, [EAST, NORTH, TIME]], np.ones(len(pickup))]), km_per_s)
 
 
 def _trip_ends(day: TripDay, xyz: Floats, time_s: Floats, travel: TravelModel) -> Floats:

@@ -8,12 +8,13 @@ from chargeplan.business.grid_connection import connection_purchases
 from chargeplan.domain.economics import AssetCost
 from chargeplan.domain.time import DAYS_PER_YEAR
 from chargeplan.studies.fleet_size.model import costs
-from chargeplan.studies.fleet_size.results.annual_accounts import BILL_ITEMS, AnnualAccounts
+from chargeplan.studies.fleet_size.results.annual_accounts import BILL_ITEMS, MOVES_ITEM, AnnualAccounts
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
 
 _FUEL_BASIS = (
     "The same trips, pooled and planned the same way with no limit on range. It has neither the vehicles that only "
-    "charging needs nor the drives to and from stations."
+    "charging needs nor the drives to and from stations. Overnight it moves straight from last drop-offs to first "
+    "pickups."
 )
 
 
@@ -23,6 +24,8 @@ def fleet_accounts(
     """Return the accounts of an electric plan. `fleet` includes the spare vehicles, and `tables` are the result's."""
     figures, days = year.metrics, tables["days"]
     day = "the one planned" if (days["annual_weight"] > 0).sum() == 1 else "the mean of those planned"
+    bill = {item: figures[name] for item in BILL_ITEMS if (name := f"{item}_cost_per_year") in figures}
+    bill["electricity"] += figures[f"{MOVES_ITEM}_cost_per_year"]
     return FleetAccounts(
         vehicles=[Purchase("vehicles", fleet, costs.vehicle_cost(scenario), scenario.vehicle.name)],
         equipment=[
@@ -30,7 +33,7 @@ def fleet_accounts(
             *_stations(tables["stations"], scenario),
             *connection_purchases(tables["grid"], scenario.connection),
         ],
-        electricity={item: figures[name] for item in BILL_ITEMS if (name := f"{item}_cost_per_year") in figures},
+        electricity=bill,
         maintenance=figures["maintenance_cost_per_year"],
         grid_kwh=year.grid_kwh,
         km=figures["km_per_year"],

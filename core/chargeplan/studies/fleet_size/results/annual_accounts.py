@@ -20,6 +20,7 @@ from chargeplan.studies.fleet_size.solve.unlimited_range import MatchedDay, mini
 
 # The items of the cost table that a tariff file's bill gives, with their columns in it.
 BILL_ITEMS = {"electricity": "energy_cost", "demand_charges": "demand_cost", "fixed_charges": "fixed_cost"}
+MOVES_ITEM = "overnight_move_energy"
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,9 @@ def annual_accounts(
     """Account for a year of 365 mean days. `fleet` includes the spare vehicles, and `bill` is a tariff file's."""
     year, weights = mean_day_figures(days) * DAYS_PER_YEAR, days["annual_weight"].to_numpy()
     today_km = year["trip_km"] / (1 - scenario.traffic.empty_share_today)
-    planned_km = year["trip_km"] + year["empty_km"]
-    petrol_km = year["trip_km"] + year["empty_km_unlimited_range"]
+    empty_km = year["empty_km"] + year["overnight_move_km"]
+    planned_km = year["trip_km"] + empty_km
+    petrol_km = year["trip_km"] + year["empty_km_unlimited_range"] + year["overnight_move_km_unlimited_range"]
     costs = petrol_costs = petrol_fleet_costs(petrol_fleet, petrol_km, scenario)
     baseline = fleet_emissions(today_km, None, scenario)
     planned = fleet_emissions(petrol_km, None, scenario)
@@ -77,12 +79,16 @@ def annual_accounts(
         if bill is not None:
             bill_metrics["simple_tariff_cost_per_year"] = sum(electricity.values())
             electricity = {item: bill[column].sum() for item, column in BILL_ITEMS.items()}
-        battery_wear = _mean_battery_wear(duties, weights, fleet, scenario)
+        # No stop holds the energy of the overnight moves, so it gets the mean price and CO2 of the stops' energy.
+        moves_share = year["overnight_move_kwh"] / (year["grid_kwh"] or np.inf)
+        electricity[MOVES_ITEM] = moves_share * electricity["electricity"]
+        battery_wear = _mean_battery_wear(duties, days, fleet, scenario)
         costs = electric_fleet_costs(fleet, planned_km, battery_wear, stations, electricity, scenario)
         today_grid_kwh = today_km * scenario.vehicle.total_kwh_per_km / scenario.charger.efficiency
         today_co2_t = today_grid_kwh * inputs.grid_g_per_kwh.mean() / 1e6
         emissions["electric, driven as today"] = fleet_emissions(today_km, today_co2_t, scenario)
-        emissions["electric, planned"] = planned = fleet_emissions(planned_km, year["co2_t"], scenario)
+        planned = fleet_emissions(planned_km, year["co2_t"] * (1 + moves_share), scenario)
+        emissions["electric, planned"] = planned
 
     effect = traffic_effect(today_km, planned_km, float(inputs.trips.travel.speed_kmh.mean()), scenario.traffic)
     metrics = {
@@ -90,7 +96,8 @@ def annual_accounts(
         **{f"{item}_cost_per_year": cost for item, cost in costs.items.items()},
         **bill_metrics,
         "petrol_fleet_cost_per_year": petrol_costs.total,
-        "empty_share": year["empty_km"] / planned_km if planned_km else 0.0,
+        "petrol_fleet_vehicles": petrol_fleet,
+        "empty_share": empty_km / planned_km if planned_km else 0.0,
         "traffic_change": effect.traffic_change,
         "speed_change": effect.speed_change,
         "vehicles_after_congestion": minimum_fleet_at_new_speed(matched, effect.speed_change),
@@ -105,16 +112,17 @@ def annual_accounts(
         # The table stands even when empty, or an earlier run's would be left in a folder that is used again.
         "bill": pd.DataFrame(columns=["month", *COSTS]) if bill is None else bill,
     }
-    return AnnualAccounts(metrics, tables, year.get("grid_kwh", 0.0), petrol_fleet, petrol_km)
+    grid_kwh = year.get("grid_kwh", 0.0) + year.get("overnight_move_kwh", 0.0)
+    return AnnualAccounts(metrics, tables, grid_kwh, petrol_fleet, petrol_km)
 
 
-def _mean_battery_wear(duties: list[DayDuties], weights: Floats, fleet: int, scenario: FleetSizeScenario) -> float:
+def _mean_battery_wear(duties: list[DayDuties], days: pd.DataFrame, fleet: int, scenario: FleetSizeScenario) -> float:
     """Return the batteries' cost a year, as the weighted mean over days that are each scaled to a complete one."""
-    wear = [
-        battery_cost_per_year(day.km_by_vehicle * scenario.vehicle.total_kwh_per_km / (weight or 1), fleet, scenario)
-        for day, weight in zip(duties, weights, strict=True)
-    ]
-    return float(np.average(wear, weights=weights))
+    wear = []
+    for day, move_km, weight in zip(duties, days["overnight_move_km"], days["annual_weight"], strict=True):
+        km = day.km_by_vehicle + move_km / day.vehicles
+        wear.append(battery_cost_per_year(km * scenario.vehicle.total_kwh_per_km / (weight or 1), fleet, scenario))
+    return float(np.average(wear, weights=days["annual_weight"]))
 
 
 def _cost_table(costs: CostBreakdown, petrol_costs: CostBreakdown) -> pd.DataFrame:

@@ -79,8 +79,10 @@ def report_day(
         "station_load": station_load_table(station_kw, date, step_times(duties, grid)),
         "prices": pd.DataFrame({"hour": range(24), "price_per_kwh": prices.hourly, "day": date}),
     }
+    move_km = overnight_rebalancing_km(tables["vehicles"], charging, stations, inputs.trips.travel)
     figures |= {
-        "overnight_move_km": overnight_rebalancing_km(tables["vehicles"], charging, stations, inputs.trips.travel),
+        "overnight_move_km": move_km,
+        "overnight_move_kwh": move_km * scenario.vehicle.total_kwh_per_km / scenario.charger.efficiency,
         "grid_kwh": total_kw.sum() * grid.step_h,
         "peak_kw": load.peak(),
         "energy_cost": load.energy_costs(prices).sum(),

@@ -5,16 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from chargeplan.domain.settings import value_at
 from chargeplan.domain.time import DAYS_PER_YEAR, HOUR_S, hour_of_day
 from chargeplan.domain.wording import counted, round_down, round_up, to_about
 from chargeplan.studies.fleet_size.data.days import TripDay
-from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
+from chargeplan.studies.fleet_size.scenario import FleetSizeScenario, smallest_scenario
 from chargeplan.studies.fleet_size.solve.electric_plan import ElectricPlan
 from chargeplan.studies.fleet_size.solve.kmeans_siting import is_fast_enough, meets_drive_targets
 
 _HARMFUL_C_RATE = 2.0  # the paper rules out charging at this rate or faster
 _MIN_HOURS_WITH_TRIPS = 12  # with fewer, the file probably holds only part of a day
 _MIN_COMPLETE_WEIGHT = 0.9  # a day that lacks only a few quiet hours is not worth a warning
+_REPLACED_BY_FUEL_VEHICLE = {
+    "costs.petrol_per_km": "fuel_vehicle.fuel_price",
+    "emissions.petrol_g_per_km": "fuel_vehicle.co2_kg_per_litre",
+}
 NOTHING_TO_COMPARE = (
     "This fleet is the assumptions' fuel vehicle, so there is nothing to compare it with and no business case. "
     "Set fleet.electric to true for one."
@@ -81,6 +86,17 @@ def electric_plan_warnings(plan: ElectricPlan, existing: pd.DataFrame, scenario:
         )
 
 
+def unused_petrol_warnings(scenario: FleetSizeScenario) -> Iterator[str]:
+    """Warn of petrol figures that the assumptions' fuel vehicle replaces. A saved scenario states their defaults."""
+    default = smallest_scenario()
+    for key, instead in _REPLACED_BY_FUEL_VEHICLE.items():
+        if scenario.assumptions and value_at(scenario, key) != value_at(default, key):
+            yield (
+                f"{key} is not used, as the assumptions describe the fleet on fuel. "
+                f"Set {instead} or fuel_vehicle.fuel_per_100_km instead."
+            )
+
+
 def sparing_top_ups_note(share: float) -> str:
     """Say that the plan tops up less often than the scenario allows."""
     return (
@@ -110,6 +126,18 @@ def assumption_notes(metrics: dict[str, float], scenario: FleetSizeScenario) -> 
             f"{traffic.empty_share_today:.0%} of its distance empty, as {traffic.fleet_share:.0%} of its area's "
             "traffic. The defaults are those of New York's taxis; the traffic settings change them."
         )
+    if km := metrics["overnight_move_km_per_day"]:
+        energy = " Its energy is paid for at the plan's mean price, but is not in the load."
+        yield (
+            f"Moving vehicles overnight to where duties begin takes {km:,.0f} km a day, "
+            f"{km * DAYS_PER_YEAR / metrics['km_per_year']:.1%} of all driving, and is in the distance, cost and CO2."
+            + (energy if scenario.fleet.electric else "")
+        )
+    if "empty_km_lower_bound_per_day" not in metrics:
+        yield (
+            "So large a day gets only a quick search, which can leave the empty drives far longer than the least. "
+            "Raise fleet.least_empty_up_to for a thorough one, which takes several times as long."
+        )
     insurance = "" if scenario.vehicle.upkeep_per_year or scenario.fuel_vehicle.upkeep_per_year else "insurance, "
     yield f"A year is 365 such days. Costs leave out drivers, {insurance}parking and land."
     if scenario.fleet.electric:
@@ -120,11 +148,5 @@ def assumption_notes(metrics: dict[str, float], scenario: FleetSizeScenario) -> 
             yield "Only the electric vehicles bear the price of automation; add it to fuel_vehicle.price for both."
         if scenario.tariff.file:
             yield _tariff_note(scenario)
-        km = metrics["overnight_move_km_per_day"]
-        yield (
-            f"Moving vehicles overnight to the stations where duties begin takes at least {km:,.0f} km a day, "
-            f"{km * DAYS_PER_YEAR / (metrics['km_per_year'] or 1):.1%} more driving. It is left out of the "
-            "figures, for the fleet on fuel too."
-        )
         if scenario.inputs.stations:
             yield f"No vehicle charges at over {scenario.charging_kw:g} kW, and no faster charger is bought."

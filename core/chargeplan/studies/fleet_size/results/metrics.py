@@ -24,13 +24,21 @@ def fleet_metrics(days: pd.DataFrame, fleet: int, stations: pd.DataFrame, rows_l
     }
 
 
+def deadhead_metrics(days: pd.DataFrame) -> dict[str, float]:
+    """Return a mean day's overnight moves, and the unlimited-range fleet's km between trips with any bound on them."""
+    names = ["overnight_move_km", "empty_km_unlimited_range"]
+    if days["empty_km_lower_bound"].notna().all():
+        names.append("empty_km_lower_bound")
+    mean_day = mean_day_figures(days)
+    return {f"{name}_per_day": mean_day[name] for name in names}
+
+
 def charging_metrics(drive_km: pd.Series, days: pd.DataFrame, scenario: FleetSizeScenario) -> dict[str, float]:
     """Return the metrics that only an electric fleet has. `drive_km` is by charging stop."""
     return {
         "mean_drive_km": drive_km.mean(),
         "p95_drive_km": drive_km.quantile(0.95),
-        "grid_kwh_per_day": mean_day_figures(days)["grid_kwh"],
-        "overnight_move_km_per_day": mean_day_figures(days)["overnight_move_km"],
+        "grid_kwh_per_day": mean_day_figures(days)[["grid_kwh", "overnight_move_kwh"]].sum(),
         "peak_kw": days["peak_kw"].max(),
         "c_rate": scenario.c_rate,
     }

@@ -53,7 +53,7 @@ def electric_duties(
         min_stop_s=rules.shortest_stop_min * 60.0,
     )
 
-    network, cover = matched.network._replace(battery=battery), matched.cover.copy()
+    network, cover = matched.network._replace(battery=battery), matched.warm_start.copy()
     thresholds = StopThresholds(rules.long_gap_min * 60.0, rules.top_up_below * usable_kwh, handover_soc * usable_kwh)
     sweep = insert_stops(network, cover, usable_kwh - km_before * kwh_per_km, thresholds, report, deadline)
 

@@ -26,6 +26,8 @@ from chargeplan.studies.fleet_size.solve.unlimited_range import MatchedDay
 
 # The states of charge below which a vehicle may look for a handover. The most often best is tried first.
 _HANDOVER_SOCS = (0.7, 0.45, 0.9)
+# Those that are tried with the final stations. Which one saves the last vehicle or two is largely chance.
+_LAST_HANDOVER_SOCS = (0.8, 0.6, 0.9, 0.5, 0.4, 0.3)
 # Each round plans every day again, so after this many a missed target becomes a warning.
 _MAX_ROUNDS = 8
 # New stations move the stops, so each further round aims this share further inside the targets.
@@ -133,7 +135,34 @@ def plan_electric(
         incumbent = plan
         if meets_drive_targets(plan.stops["drive_km"].to_numpy(), scenario.stations):
             break
-    return incumbent
+    return _without_added_vehicles(incumbent, days, travel, scenario, workspace, deadline)
+
+
+def _without_added_vehicles(
+    plan: ElectricPlan,
+    days: list[MatchedDay],
+    travel: TravelModel,
+    scenario: FleetSizeScenario,
+    workspace: Workspace,
+    deadline: float,
+) -> ElectricPlan:
+    """Where charging has added vehicles, plan the day again with the same stations and other handovers."""
+
+    def report(_: float, vehicles: int) -> None:
+        workspace.report(0.95, f"Looking for a plan with fewer vehicles: {vehicles:,} so far")
+
+    unlimited_range = max(matched.vehicles for matched in days)
+    for number, matched in enumerate(days):
+        for soc in _LAST_HANDOVER_SOCS if len(matched.day.trips) <= scenario.fleet.least_empty_up_to else ():
+            held = plan.duties[number]
+            if held.vehicles <= unlimited_range or time.perf_counter() > deadline:
+                break
+            tried = electric_duties(matched, plan.sites, travel, scenario, soc, report, deadline)
+            other = replace(plan, duties=[*plan.duties[:number], tried, *plan.duties[number + 1 :]])
+            is_smaller = tried.vehicles < held.vehicles and tried.spare_vehicles <= held.spare_vehicles
+            if is_smaller and meets_drive_targets(other.stops["drive_km"].to_numpy(), scenario.stations):
+                plan = other
+    return plan
 
 
 def _initial_sites(

@@ -2,16 +2,23 @@
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.errors import InfeasibleError
 from chargeplan.domain.time import DAY_S
-from chargeplan.domain.travel.geo import great_circle_km
+from chargeplan.domain.travel.geo import chord_to_arc_km, great_circle_km
 from chargeplan.domain.travel.straight_line import TravelModel
 from chargeplan.solvers.lp.network_flow import transportation_cost
+from chargeplan.studies.fleet_size.model.duties import DayDuties
+from chargeplan.studies.fleet_size.model.kd_tree import NONE
 
 # The departures of all days until the last vehicle is full are listed, so a charge without end must be refused.
 _MAX_CHARGING_DAYS = 1000
+# The most vehicles in one assignment problem, whose time grows with their cube.
+_MAX_ASSIGNED = 400
 
 
 def next_day_deadlines(set_out_s: Floats, full_again_s: Floats) -> tuple[Floats, int]:
@@ -49,3 +56,18 @@ def overnight_rebalancing_km(
     to_lat, to_lon = places.loc[deficit.index].to_numpy().T
     km = great_circle_km(from_lat[:, None], from_lon[:, None], to_lat, to_lon)
     return transportation_cost(excess.to_numpy(), deficit.to_numpy(), km) * float(travel.detour_factor.mean())
+
+
+def direct_rebalancing_km(duties: DayDuties, travel: TravelModel) -> float:
+    """Assign the duties' last drop-offs to their first pickups, for the km that a fleet without stations moves.
+
+    A large fleet is dealt out in k-d order into parts that each cover the whole area, and are assigned on their own.
+    """
+    day, cover = duties.day, duties.cover
+    ends, starts = day.end_xyz[cover.successor == NONE], day.start_xyz[cover.predecessor == NONE]
+    ends, starts = (xyz[KDTree(xyz, leafsize=1).indices] for xyz in (ends, starts))
+    parts, km = -(-len(ends) // _MAX_ASSIGNED), 0.0
+    for part in range(parts):
+        between = chord_to_arc_km(cdist(ends[part::parts], starts[part::parts]))
+        km += between[linear_sum_assignment(between)].sum()
+    return float(km * travel.detour_factor.mean())

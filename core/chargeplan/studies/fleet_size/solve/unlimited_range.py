@@ -9,6 +9,7 @@ from chargeplan.studies.fleet_size.data.days import TripDay
 from chargeplan.studies.fleet_size.model.path_cover import PathCover
 from chargeplan.studies.fleet_size.model.shareability_network import ShareabilityNetwork, build_network
 from chargeplan.studies.fleet_size.scenario import Fleet
+from chargeplan.studies.fleet_size.solve.auction import least_deadhead_cover, short_duty_cover
 from chargeplan.studies.fleet_size.solve.deadhead_reduction import reduce_deadheads
 from chargeplan.studies.fleet_size.solve.maximum_matching import join_paths, maximise_matching, minimum_path_cover
 
@@ -20,10 +21,15 @@ class MatchedDay:
     day: TripDay
     network: ShareabilityNetwork
     cover: PathCover
+    """With the shortest deadheads found."""
+    warm_start: PathCover
+    """The minimum cover that an electric plan starts from."""
     vehicles_without_rest: int
     """The minimum for the short connection time: the paper's stage 1."""
     vehicles_two_stage: int
     """After joining the paths of stage 1 across the long connection time: its stage 2, which is a heuristic."""
+    deadhead_bound_km: float
+    """No minimum fleet drives less between its trips; NaN for a day too large for the auction."""
 
     @property
     def vehicles(self) -> int:
@@ -44,7 +50,11 @@ def match_day(day: TripDay, travel: TravelModel, fleet: Fleet) -> MatchedDay:
         cover = minimum_path_cover(network)
     trips = len(day.trips)
     reduce_deadheads(network, cover, np.ones(trips, bool), np.arange(trips))
-    return MatchedDay(day, network, cover, without_rest, two_stage)
+    if trips > fleet.least_empty_up_to:
+        return MatchedDay(day, network, cover, cover, without_rest, two_stage, np.nan)
+    least, bound_km = least_deadhead_cover(network, cover)
+    warm_start = short_duty_cover(network, least) if fleet.electric else least
+    return MatchedDay(day, network, least, warm_start, without_rest, two_stage, bound_km)
 
 
 def minimum_fleet_at_new_speed(days: list[MatchedDay], speed_change: float) -> int:
