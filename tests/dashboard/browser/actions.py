@@ -1,4 +1,4 @@
-"""What a visitor does and reads on any page. Each action is done once, whether or not the page is at rest."""
+"""What a visitor does and reads on any page. Each action is done once. Only a list waits for the page to be at rest."""
 
 import re
 
@@ -75,10 +75,16 @@ def download(page, label, folder):
 
 def choose(page, label, option):
     choice = page.get_by_role("combobox", name=re.compile(f"{label}$"))
-    # A list closes when the page scrolls, and a scroll is only reported with the next frame.
+    # A list closes when the page scrolls. A page that is still being laid out scrolls by itself, to hold its place.
+    expect(choice).to_be_visible()
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
+    # A scroll is only reported with the next frame.
     choice.evaluate(
-        """box => { box.scrollIntoView({block: "center"})
-        return new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done))) }"""
+        """async box => {
+        await Promise.allSettled((box.closest("details")?.getAnimations() ?? []).map(unfolding => unfolding.finished))
+        box.scrollIntoView({block: "center"})
+        await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done))) }"""
     )
     choice.click()
     page.get_by_role("option", name=option, exact=True).dispatch_event("click")
