@@ -1,9 +1,9 @@
 """What a study hands to the business case: what its plan buys, and what a year of running it costs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from chargeplan.domain.economics import AssetCost
+from chargeplan.domain.economics import AssetCost, Finance
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,11 @@ class Purchase:
     """Of one."""
     description: str = ""
     """What tells it from the item's other purchases, such as "50 kW"."""
+
+
+def cost_per_day(purchases: Iterable[Purchase], finance: Finance) -> float:
+    """Return what these cost to own for a day."""
+    return float(sum(purchase.count * purchase.cost.per_day(finance) for purchase in purchases))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,8 +22,13 @@ def with_grid(result: Result, grid: pd.DataFrame) -> Result:
 
 def connection_purchases(grid: pd.DataFrame, keys: Connection) -> list[Purchase]:
     """Return the upgrades of a `grid_table`, for the equipment of a plan's accounts."""
-    transformers = int(keys.needs_transformer(grid["upgrade_kw"]).sum())
+    own_price = grid.reindex(columns=["price_per_kw"])["price_per_kw"]
+    usual_kw = grid["upgrade_kw"][own_price.isna()]
     return [
-        Purchase(CONNECTION_ITEM, float(grid["upgrade_kw"].sum()), keys.kw_cost, "a kW"),
-        Purchase(CONNECTION_ITEM, transformers, keys.transformer_cost, "a transformer"),
+        Purchase(CONNECTION_ITEM, float(usual_kw.sum()), keys.kw_cost, "a kW"),
+        Purchase(CONNECTION_ITEM, int(keys.needs_transformer(usual_kw).sum()), keys.transformer_cost, "a transformer"),
+        *(
+            Purchase(CONNECTION_ITEM, float(kw), replace(keys.kw_cost, price=price), "a kW, at a site's own price")
+            for price, kw in grid["upgrade_kw"].groupby(own_price).sum().to_dict().items()
+        ),
     ]

@@ -11,6 +11,16 @@ from chargeplan.charts import theme
 from chargeplan.charts.display import Display
 from chargeplan.domain.arrays import Floats
 
+# The simulation's vehicle states as charts and maps show them: each group's colour and states.
+STATE_GROUPS = {
+    "With a rider": (theme.RIDER, ["with_rider"]),
+    "To a pickup": (theme.WAITING, ["to_pickup"]),
+    "Driving empty": (theme.EMPTY, ["relocating", "to_parking", "cruising", "to_station"]),
+    "Queued": (theme.EXISTING, ["queued"]),
+    "Charging": (theme.CHARGING, ["charging"]),
+    "Parked": (theme.NEUTRAL, ["parked"]),
+}
+
 
 def stacked_day(
     layers: Mapping[str, tuple[Floats, str]], y_title: str, baseline: tuple[str, float] | None
@@ -35,6 +45,12 @@ def fleet_day(
     """
     layers = {name: (status[at].to_numpy(), colour) for at, (name, colour) in states.items() if status[at].any()}
     return stacked_day(layers, "Vehicles", baseline)
+
+
+def played_day(status: pd.DataFrame) -> go.Figure:
+    """Draw the vehicles in each of the simulation's `STATE_GROUPS` through a day."""
+    layers = {name: (status[states].sum(axis=1).to_numpy(), colour) for name, (colour, states) in STATE_GROUPS.items()}
+    return stacked_day(layers, "Vehicles", None)
 
 
 def load_curve(kw: Floats, prices: Floats, display: Display, baseline: tuple[str, Floats] | None = None) -> go.Figure:

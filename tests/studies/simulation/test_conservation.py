@@ -28,7 +28,9 @@ SETTINGS = {
     ),
     "charger.efficiency": st.sampled_from([0.8, 1]),
     "dispatch.rule": st.sampled_from(["first_come", "batched"]),
-    "charging.rule": st.sampled_from(["fixed", "by_demand", "by_tariff"]),
+    "charging.rule": st.sampled_from(["fixed", "by_demand", "by_tariff", "managed", "managed"]),
+    "charging.site_limit_kw": st.sampled_from([None, 2.0, 30.0, [0.0] * 8 + [5.0] * 8 + [60.0] * 8]),
+    "charging.peak_kw": st.sampled_from([None, 4.0]),
     "charging.threshold": st.sampled_from([0, 0.3, 1]),
     "charging.top_up_if_free": st.booleans(),
     "charging.station_choice": st.sampled_from(["quickest", "nearest"]),
@@ -69,6 +71,11 @@ def assert_conserved(result):
     assert figures["battery_change_kwh"] == pytest.approx(charged.sum() - figures["energy_driven_kwh"], abs=1e-5)
     drawn = tables["load"]["kw"].mean() * 24 * figures["days"] * scenario.charger.efficiency
     assert drawn == pytest.approx(tables["runs"]["energy_charged_kwh"].mean(), abs=1e-3)
+    assert tables["runs"]["peak_kw"].max() <= (scenario.charging.peak_kw or np.inf) + 1e-6
+    grid, limit_kw = tables["grid"], np.max(scenario.charging.site_limit_kw or np.inf)
+    assert grid["installed_kw"].sum() == pytest.approx(tables["stations"].eval("chargers * kw").sum())
+    assert (grid["peak_kw"] <= np.minimum(grid["unmanaged_peak_kw"], grid["connection_kw"].clip(upper=limit_kw))).all()
+    assert grid["peak_kw"].sum() >= tables["runs"]["peak_kw"].max() - 1e-4
     chargers = tables["stations"].set_index("station_id")["chargers"]
     for station, own in sessions.groupby("station_id"):
         assert most_at_once(own["start_time"], own["end_time"]) <= chargers[station]

@@ -57,6 +57,7 @@ def grid_table(sites: pd.DataFrame, keys: Connection) -> pd.DataFrame:
     - `base_load_kw`, the peak of what else is on its meter. It is part of both peaks, and gets no headroom.
     - `existing_kw`, which it is connected for today. By default that is its base load and `connection.spare_kw`.
     - `firm_kw`, which it must be able to draw whatever its peak, as where nothing holds its chargers back.
+    - `price_per_kw`, its own price for an upgrade, which covers any transformer.
     """
 
     def optional(name: str, default: Floats | float) -> Floats:
@@ -78,8 +79,8 @@ def grid_table(sites: pd.DataFrame, keys: Connection) -> pd.DataFrame:
     table = table.assign(
         connection_kw=connection_kw, existing_kw=existing_kw, upgrade_kw=(connection_kw - existing_kw).clip(0)
     )
-    table["upgrade_cost"] = (
-        table["upgrade_kw"] * keys.price_per_kw + keys.needs_transformer(table["upgrade_kw"]) * keys.transformer_price
-    )
+    transformers = keys.needs_transformer(table["upgrade_kw"]) & np.isnan(optional("price_per_kw", np.nan))
+    by_kw = table["upgrade_kw"] * optional("price_per_kw", keys.price_per_kw)
+    table["upgrade_cost"] = by_kw + transformers * keys.transformer_price
     first = [*SITE_COLUMNS, "connection_kw", "existing_kw", "upgrade_kw", "upgrade_cost"]
     return table[[*first, *table.columns.difference(first, sort=False)]].reset_index(drop=True)

@@ -8,7 +8,7 @@ from chargeplan.domain.time import HOUR_S
 from chargeplan.studies.simulation.model.engine.state import CHARGING, NONE, PARKED, WITH_RIDER, SimulationState
 from chargeplan.studies.simulation.solve.replications import Replication
 
-# For rounding, in kWh or seconds.
+# For rounding, in kWh, kW or seconds.
 _TOLERANCE = 1e-6
 
 
@@ -20,6 +20,7 @@ def check_replication(run: Replication) -> None:
             *_continuity(sim, run.start_kwh),
             *_energy_balance(sim),
             *_capacities(sim, run.system.parking_spaces),
+            *_power_limits(sim),
             *_rides(sim),
         ]
     )
@@ -67,6 +68,31 @@ def _capacities(sim: SimulationState, parking_spaces: Floats) -> Rules:
     yield "vehicles charge at stations", _is_at(sessions, "", sim.places[stations["place"][sessions["ref"]]])
     yield "no station exceeds its chargers", _max_occupancy(sessions, len(stations)) <= stations["chargers"]
     yield "no lot exceeds its spaces", _max_occupancy(in_lots, len(parking_spaces)) <= parking_spaces
+
+
+def _power_limits(sim: SimulationState) -> Rules:
+    if not sim.rules.manages_load:
+        return
+    sessions = sim.legs.compress(sim.legs["state"] == CHARGING)
+    hours = np.arange(round(sim.rules.horizon_s / HOUR_S))
+    site, kw = sim.stations["site"][sessions["ref"]], sessions["kw"] / sim.rules.efficiency
+    yield (
+        "no session gains more than its share of the power",
+        sessions["end_kwh"] - sessions["start_kwh"]
+        <= sessions["kw"] * (sessions["end"] - sessions["start"]) / HOUR_S + _TOLERANCE,
+    )
+
+    def stays_under(rows: Flags | slice, limit_kw: Floats) -> Flags:
+        """Compare the load with the hour's limit wherever either changes."""
+        times = np.concatenate([sessions["start"][rows], sessions["end"][rows], hours * HOUR_S])
+        order = np.argsort(times, kind="stable")
+        load_kw, times = np.concatenate([kw[rows], -kw[rows], 0.0 * hours])[order].cumsum(), times[order]
+        is_settled = np.diff(times, append=np.inf) > 0
+        return (load_kw <= limit_kw[(times // HOUR_S).astype(np.int64) % 24] + _TOLERANCE)[is_settled]
+
+    for number in np.flatnonzero(np.isfinite(sim.limit_kw).any(axis=0)):
+        yield "no site exceeds its limit", stays_under(site == number, sim.limit_kw[:, number])
+    yield "the fleet keeps under its peak", stays_under(slice(None), np.full(24, sim.rules.peak_kw))
 
 
 def _rides(sim: SimulationState) -> Rules:

@@ -12,7 +12,7 @@ from chargeplan.domain.electricity.tariff import Tariff
 from chargeplan.domain.equipment import Charger, Vehicle
 from chargeplan.domain.placed_rule import PlacedRule
 from chargeplan.domain.scenario import FleetScenario, Solver, Unused
-from chargeplan.domain.settings import AsTuple, NotNegativeByHour, Settings, input_file, setting, with_default
+from chargeplan.domain.settings import AsTuple, IdOrName, NotNegativeByHour, Settings, input_file, setting, with_default
 from chargeplan.domain.time import TimeGrid
 from chargeplan.domain.travel.straight_line import Travel
 from chargeplan.readers.network.options import NodeOptions, RoadOptions
@@ -104,8 +104,16 @@ class Dispatch(Settings):
 class Charging(Settings):
     """The `[charging]` table: the charging policy and the CC-CV curve."""
 
-    rule: Literal["fixed", "by_demand", "by_tariff"] = setting(
-        "by_demand", "Charging rule", "The threshold is fixed, or higher in quiet hours, or higher in cheap ones."
+    rule: Literal["fixed", "by_demand", "by_tariff", "managed"] = setting(
+        "by_demand",
+        "Charging rule",
+        "The threshold is fixed, or higher in quiet hours, or in cheap ones. Managed, it follows a planned load.",
+    )
+    site_limit_kw: NotNegativeByHour | None = setting(
+        None, "Limit at each site", "Its vehicles share this power: one number, or 24 by hour. Left out, there is none."
+    )
+    peak_kw: float | None = setting(
+        None, "Limit for all sites", "The whole fleet shares this power. Left out, there is none.", gt=0, le=_MAX_AMOUNT
     )
     threshold: NotNegativeByHour = setting(
         0.3, "Fixed threshold", "A share of the usable charge: one number, or 24 by hour."
@@ -257,6 +265,20 @@ class HexagonRule(PlacedRule):
     parking_spaces: int | None = setting(None, "Parking spaces", "In place of idling's.", ge=0, le=1_000_000)
 
 
+class SiteRule(Settings):
+    """An entry of `[[sites]]`: the plan and the connection of the stations in one place."""
+
+    station_id: IdOrName = setting(..., "Station", "Any of those in that place.")
+    planned_kw: NotNegativeByHour = setting(0.0, "Planned load", "For managed charging: one number, or 24 by hour.")
+    limit_kw: NotNegativeByHour | None = setting(None, "Site's limit", "In place of charging.site_limit_kw.")
+    existing_kw: float | None = setting(
+        None, "Connected today", "In place of connection.spare_kw.", ge=0, le=_MAX_AMOUNT
+    )
+    price_per_kw: float | None = setting(
+        None, "Site's connection price", "In place of connection's, with any transformer.", ge=0
+    )
+
+
 class SimulationScenario(FleetScenario):
     """A scenario of the fleet simulation."""
 
@@ -284,6 +306,7 @@ class SimulationScenario(FleetScenario):
         (FleetVehicle(),), "Vehicle types", "One, or several to mix.", min_length=1, max_length=MAX_VEHICLE_TYPES
     )
     zones: AsTuple[HexagonRule] = setting((), "Rules for single hexagons", "One for each that differs.")
+    sites: AsTuple[SiteRule] = setting((), "Plans for single sites", "One for each that has a planned load or a limit.")
 
     @field_validator("zones")
     @classmethod
@@ -298,11 +321,13 @@ class SimulationScenario(FleetScenario):
 
     def unused(self) -> list[Unused]:
         """Return the keys that other settings override or switch off."""
-        is_fixed = self.charging.rule == "fixed"
+        is_fixed, is_managed = self.charging.rule == "fixed", self.charging.rule == "managed"
         return [
             *super().unused(),
             Unused(self.dispatch.rule != "batched", "dispatch.rule is not batched", "dispatch.batch_s"),
             Unused(is_fixed, "charging.rule is fixed", "charging.lowest_threshold charging.highest_threshold"),
+            Unused(is_managed, "charging.rule is managed", "charging.top_up_* charging.station_choice"),
+            Unused(not is_managed, "charging.rule is not managed", "sites.*.planned_kw"),
             Unused(not is_fixed, "charging.rule is not fixed", "charging.threshold"),
             Unused(
                 self.inputs.stations,

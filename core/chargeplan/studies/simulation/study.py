@@ -1,11 +1,15 @@
 """The fleet simulation from start to end: design a system for ordinary days, then evaluate it and its baseline."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
 import pandas as pd
 
+from chargeplan.business.accounts import cost_per_day
 from chargeplan.business.fleet_case import with_fleet_case
+from chargeplan.business.grid_connection import CONNECTION_ITEM, connection_purchases, with_grid
+from chargeplan.domain.electricity.connection import grid_table
 from chargeplan.domain.plan import Plan
 from chargeplan.domain.result import Result
 from chargeplan.domain.time import DAYS_PER_YEAR
@@ -17,11 +21,13 @@ from chargeplan.studies.simulation.model.charging_demand import ChargingDemand, 
 from chargeplan.studies.simulation.model.system import FleetSystem, vehicles_by_type
 from chargeplan.studies.simulation.results import diagnostics
 from chargeplan.studies.simulation.results.accounts import fleet_accounts
+from chargeplan.studies.simulation.results.loads import site_table
 from chargeplan.studies.simulation.results.metrics import (
     ReplicationStatistics,
     baseline_means,
     means_and_margins,
     statistics_of,
+    with_cost,
 )
 from chargeplan.studies.simulation.results.tables import design_tables, event_tables, mean_tables, with_baseline_load
 from chargeplan.studies.simulation.scenario import SimulationScenario
@@ -29,7 +35,12 @@ from chargeplan.studies.simulation.solve.design import design_system
 from chargeplan.studies.simulation.solve.replications import Replication, Replicator, ReportRuns
 
 # The keys that can change without simulating ordinary days again.
-_KEYS_BESIDE_ORDINARY_DAYS: dict[str, Any] = {"stress": True, "promised": True, "simulation": {"baseline"}}
+_KEYS_BESIDE_ORDINARY_DAYS: dict[str, Any] = {
+    "stress": True,
+    "promised": True,
+    "connection": True,
+    "simulation": {"baseline"},
+}
 
 
 def simulate_fleet(scenario: SimulationScenario, inputs: SimulationInputs, workspace: Workspace) -> Result:
@@ -45,7 +56,15 @@ def simulate_fleet(scenario: SimulationScenario, inputs: SimulationInputs, works
         return lambda done: workspace.report(begun + 0.2 * done / runs, f"Simulating {what}: {done} of {runs} runs")
 
     outputs = evaluator.outputs(tested, built, progress(0.6, "the fleet"))
-    runs = [output.statistics for output in outputs]
+    sites = site_table(tested, built, [output.statistics.site_peaks_kw for output in outputs])
+    grid = grid_table(sites, scenario.connection)
+    connections = connection_purchases(grid, scenario.connection)
+    connections_per_day = cost_per_day(connections, scenario.terms)
+
+    def connected(runs: Iterable[ReplicationStatistics]) -> list[ReplicationStatistics]:
+        return [with_cost(run, CONNECTION_ITEM, connections_per_day) if connections_per_day else run for run in runs]
+
+    runs = connected(output.statistics for output in outputs)
     # The evaluator keeps its tables for later results, so this one gets copies.
     events = {name: table.copy() for name, table in outputs[0].events.items()}
     tables = mean_tables(tested, runs) | events | design_tables(design) | {"left_out": inputs.left_out}
@@ -61,6 +80,7 @@ def simulate_fleet(scenario: SimulationScenario, inputs: SimulationInputs, works
         *diagnostics.design_warnings(design),
         *diagnostics.settings_warnings(tested),
         *diagnostics.replication_warnings(tables["runs"]),
+        *diagnostics.queue_warnings(tables["runs"], tables["stations"]),
     ]
     if "bill" in tables:
         stated["bill_per_day"] = float(tables["bill"]["total_cost"].sum()) / DAYS_PER_YEAR
@@ -74,8 +94,10 @@ def simulate_fleet(scenario: SimulationScenario, inputs: SimulationInputs, works
         notes=(*inputs.notes, *outage_notes, *diagnostics.assumptions(design)),
         plan=_plan(scenario, metrics, built),
     )
+    answer = with_grid(answer, grid)
     if scenario.assumptions:
-        answer = with_fleet_case(answer, fleet_accounts(tested, built, tables))
+        accounts = fleet_accounts(tested, built, tables)
+        answer = with_fleet_case(answer, replace(accounts, equipment=[*accounts.equipment, *connections]))
     if not scenario.simulation.baseline:
         return answer
 
@@ -86,7 +108,7 @@ def simulate_fleet(scenario: SimulationScenario, inputs: SimulationInputs, works
     else:
         baseline = [output.statistics for output in evaluator.outputs(ordinary, built, progress(0.8, "the baseline"))]
     load = with_baseline_load(tables["load"], baseline)
-    compared = metrics | baseline_means(baseline) | answer.metrics
+    compared = metrics | baseline_means(connected(baseline)) | answer.metrics
     return replace(answer, metrics=compared, tables=answer.tables | {"load": load})
 
 

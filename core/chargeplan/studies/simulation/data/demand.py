@@ -19,6 +19,8 @@ _DEFAULT_DRAWN_DAYS = 7
 _MAX_BREAK_DAYS = 7
 # A day with less than this share of the busiest day's trips is taken to be recorded only in part.
 _MIN_FULL_DAY_SHARE = 0.25
+# A day that is no further above the mean differs from it by chance.
+_MIN_BUSIEST_OVER_MEAN = 1.02
 # A scaled-up replay shifts its copies of a trip by up to this, so that they do not all come at one instant.
 _MAX_COPY_SHIFT_S = 900
 # A rough time from a drop-off to the next pickup. It only sets where the search for a fleet starts.
@@ -54,6 +56,8 @@ class TripDemand:
     """Of a run, without its warm-up."""
     day_shares: Floats
     """How much of a day each of them counts as in the costs. A replayed file may begin or end in the middle of one."""
+    busiest_over_mean: float
+    """The trips of the file's busiest day over those of a drawn day, or 1 if they are about as many."""
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
@@ -153,7 +157,11 @@ def trip_demand(table: pd.DataFrame, scenario: SimulationScenario) -> TripDemand
     midnight, start_s = midnight + first * DAY_S, start_s - first * DAY_S
     # Without a business case or a bill no year is made, and costs are for calendar days, as the other figures are.
     shares = np.resize(shares if scenario.assumptions or scenario.tariff.file else 1.0, days)
-    return TripDemand(trips, midnight, start_s, daily_rate, is_drawn, file_days, days, shares, tuple(warnings), (note,))
+    busiest = float(trips_by_day.max() / daily_rate.sum())
+    busiest = busiest if busiest > _MIN_BUSIEST_OVER_MEAN else 1.0
+    return TripDemand(
+        trips, midnight, start_s, daily_rate, is_drawn, file_days, days, shares, busiest, tuple(warnings), (note,)
+    )
 
 
 def _real_days(start_s: Floats) -> tuple[int, Floats]:

@@ -25,6 +25,7 @@ from chargeplan.studies.simulation.data.demand import TripDemand, main_period, t
 from chargeplan.studies.simulation.data.limits import check_size
 from chargeplan.studies.simulation.data.prices import DailyPrices, daily_prices
 from chargeplan.studies.simulation.data.roads import NO_ROADS, DeadheadSkims, road_skims
+from chargeplan.studies.simulation.data.sites import site_rule_warnings
 from chargeplan.studies.simulation.data.stations import usable_stations
 from chargeplan.studies.simulation.scenario import SimulationScenario
 
@@ -60,13 +61,15 @@ class SimulationInputs:
         return float(self.idle_bill["fixed_cost"].sum()) / DAYS_PER_YEAR if self.rates else 0.0
 
 
-def read_inputs(scenario: SimulationScenario, workspace: Workspace) -> SimulationInputs:
-    """Read the scenario's files, and refuse it if it is too large to simulate."""
+def read_inputs(
+    scenario: SimulationScenario, workspace: Workspace, stations: pd.DataFrame | None = None
+) -> SimulationInputs:
+    """Read the scenario's files, and refuse it if it is too large to simulate. `stations` stand in for their file."""
     workspace.report(0.0, "Reading the trips")
     sources, settings = Sources(scenario, workspace), scenario.simulation
     zones = sources.read_memoized("zones", read_zones)
     trips = sources.trips(zones)
-    demand, stations = trip_demand(trips.table, scenario), sources.stations()
+    demand, stations = trip_demand(trips.table, scenario), sources.stations() if stations is None else stations
     check_size(demand, stations, scenario)
     version = sources.trips_version, sources.version("links", "nodes"), settings.hexagon_resolution
     geography = partial(_geography, scenario, sources, trips, zones)
@@ -77,6 +80,7 @@ def read_inputs(scenario: SimulationScenario, workspace: Workspace) -> Simulatio
     for rule, row in zip(scenario.zones, area.ruled_zones(scenario.zones), strict=True):
         sources.add_diagnostics(notes=[f"The rule for {rule.zone!r} holds for the hexagon {area.zones['zone'][row]}."])
     rates, station_warnings = sources.rates(), list[str]()
+    sources.add_diagnostics(site_rule_warnings(scenario.sites, stations))
     if stations is not None:
         stations, station_warnings = usable_stations(stations, scenario, area)
     return SimulationInputs(

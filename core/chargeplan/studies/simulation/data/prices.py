@@ -1,6 +1,6 @@
 """What a kWh costs on each simulated day, and how dear each hour looks to the rule that follows the tariff."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,10 @@ class DailyPrices:
     def signal(self, from_day: int, days: int) -> Floats:
         """Return how dear each hour of these days is. Day 0 is the first after the warm-up."""
         return self.with_timed_demand[self.warm_up_days + from_day :][:days]
+
+    def first_days(self, days: int) -> "DailyPrices":
+        """Return the prices for a shorter run."""
+        return replace(self, counted=replace(self.counted, hourly=self.counted.hourly[:days]))
 
 
 def daily_prices(rates: Rates, first_day: np.datetime64, warm_up_days: int, days: int) -> DailyPrices:

@@ -24,7 +24,7 @@ def measure_charging_demand(sim: SimulationState) -> ChargingDemand:
     days, zones = sim.rules.horizon_s / DAY_S, len(sim.zones)
     # Sorting whole records would take several times as long as sorting these fields.
     order = np.argsort(sim.legs["vehicle"], kind="stable")
-    legs = {name: sim.legs[name][order] for name in ("vehicle", "state", "zone", "start", "end")}
+    legs = {name: sim.legs[name][order] for name in ("vehicle", "state", "continues", "zone", "start", "end")}
     has_previous = np.diff(legs["vehicle"], prepend=-1) == 0
 
     def back_over(leg: Ints, state: int) -> Ints:
@@ -38,7 +38,7 @@ def measure_charging_demand(sim: SimulationState) -> ChargingDemand:
     start_h = legs["start"][arrival] % DAY_S / HOUR_S
     end_h = start_h + (legs["end"][session] - legs["start"][session]) / HOUR_S
     demand = ChargingDemand(np.zeros((zones, 24)), np.zeros((zones, 24)))
-    np.add.at(demand.sessions, (zone, start_h.astype(np.int64)), 1)
+    np.add.at(demand.sessions, (zone, start_h.astype(np.int64)), legs["continues"][session] == 0)
     for hour in range(24):
         # The time that has passed in this hour of any day, up to the session's end and up to its start.
         to_end, to_start = (time_h // 24 + np.clip(time_h % 24 - hour, 0, 1) for time_h in (end_h, start_h))

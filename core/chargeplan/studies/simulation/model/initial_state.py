@@ -27,6 +27,10 @@ def initial_state(system: FleetSystem, stream: RequestStream, place: Ints, energ
         places=system.places,
         zones=_zones(system, vehicles["place"]),
         stations=_stations(system),
+        sites=np.zeros(system.sites.limit_kw.shape[1], state.SITE),
+        limit_kw=system.sites.limit_kw,
+        planned_kw=system.sites.planned_kw,
+        at_stations=np.empty(system.vehicles, np.int64),
         vehicles=vehicles,
         requests=_requests(system, stream),
         waiting=np.empty(len(stream.trip), np.int64),
@@ -38,6 +42,19 @@ def initial_state(system: FleetSystem, stream: RequestStream, place: Ints, energ
         legs=np.empty(4 * len(stream.trip) + 8 * system.vehicles + 64, state.LEG),
         counters=np.zeros(1, state.COUNTERS),
     )
+
+
+def initial_charge(system: FleetSystem, how_empty: Floats) -> Floats:
+    """Return each vehicle's kWh from a number between 0 and 1.
+
+    They lie evenly above the lowest threshold, or, under the managed policy, around the charge that it aims at.
+    """
+    usable_kwh, lowest = system.vehicle_records()["usable_kwh"], system.scenario.charging.lowest_threshold
+    if system.scenario.charging.rule != "managed":
+        return (1 - (1 - lowest) * how_empty) * usable_kwh
+    first_hour = hourly_rules(system, -system.scenario.simulation.warm_up_days, 1)[0]
+    mean = np.clip(first_hour["reference_kwh"] / usable_kwh.sum(), lowest, 1)
+    return (mean + min(1 - mean, mean - lowest) * (1 - 2 * how_empty)) * usable_kwh
 
 
 def _vehicles(system: FleetSystem, place: Ints, energy: Floats) -> np.ndarray:
@@ -67,6 +84,7 @@ def _zones(system: FleetSystem, vehicle_place: Ints) -> np.ndarray:
 def _stations(system: FleetSystem) -> np.ndarray:
     stations = np.zeros(len(system.stations), state.STATION)
     stations["place"], stations["chargers"] = system.station_places, system.stations["chargers"]
+    stations["site"] = system.sites.of_station
     stations["kw"] = system.stations["kw"] * system.stress.power_factor
     stations["queue_head"] = stations["queue_tail"] = NONE
     return stations

@@ -6,10 +6,9 @@ from chargeplan.domain.arrays import Floats
 from chargeplan.domain.time import DAY_S, HOUR_S, hour_of_day
 from chargeplan.studies.simulation.data.stations import UNLIMITED
 from chargeplan.studies.simulation.model.engine.state import HOUR, OperatingRules
+from chargeplan.studies.simulation.model.power_plan import expected_kwh_per_day, power_plan
 from chargeplan.studies.simulation.model.system import FleetSystem
 
-# A rough allowance for deadheading, as km driven for each km with a rider. It only sets the cap on top-ups.
-_KM_PER_RIDER_KM = 1.4
 # A vehicle keeps the range for this share of the trips. Higher strands fewer long trips, but charges earlier.
 _LONG_TRIP_QUANTILE = 0.9
 
@@ -18,7 +17,7 @@ def hourly_rules(system: FleetSystem, from_day: int, days: int) -> np.ndarray:
     """Return the engine's record of each hour of these days, with the charging threshold of the paper's section 4.1.
 
     The threshold is fixed, or slides from its lowest in a day's busiest or dearest hour to its highest in the quietest
-    or cheapest. A day with one price follows the demand.
+    or cheapest. A day with one price follows the demand. The managed policy has the lowest all day, and its plan.
     """
     charging, inputs = system.scenario.charging, system.inputs
     prices = inputs.prices.signal(from_day, days)
@@ -31,7 +30,18 @@ def hourly_rules(system: FleetSystem, from_day: int, days: int) -> np.ndarray:
     hours["detour"], hours["s_per_km"] = inputs.travel.detour_factor, HOUR_S / inputs.travel.speed_kmh
     hours["threshold"] = charging.threshold if charging.rule == "fixed" else sliding
     hours["charge_to"] = np.where(follows_prices & (off_peak == 0), charging.highest_threshold, 1)
+    if charging.rule == "managed":
+        plan = power_plan(system, _from_0_to_1(prices), _from_0_to_1(inputs.demand.by_hour))
+        for name, values in plan._asdict().items():
+            hours[name] = values
+        hours["threshold"] = charging.lowest_threshold
     return hours.ravel()
+
+
+def _from_0_to_1(by_hour: Floats) -> Floats:
+    """Scale each day's values from its lowest to its highest. A day with one value is all 0."""
+    spread = np.ptp(by_hour, axis=-1, keepdims=True)
+    return (by_hour - by_hour.min(axis=-1, keepdims=True)) / np.where(spread, spread, 1)
 
 
 def supply_band(system: FleetSystem) -> tuple[Floats, Floats]:
@@ -53,6 +63,8 @@ def operating_rules(system: FleetSystem, hours: np.ndarray, days: int) -> Operat
     scenario, charging, dispatch = system.scenario, system.scenario.charging, system.scenario.dispatch
     trip_km = system.inputs.demand.trips["distance_km"].to_numpy()
     dropoffs = system.places[-len(trip_km) :]
+    is_managed, has_limits = charging.rule == "managed", charging.peak_kw or np.isfinite(system.sites.limit_kw).any()
+    is_as_stated = charging.rule == "fixed" and not charging.top_up_if_free
     # Each field must always have the same type, or the engine would be compiled again.
     return OperatingRules(
         horizon_s=float(days * DAY_S),
@@ -62,9 +74,13 @@ def operating_rules(system: FleetSystem, hours: np.ndarray, days: int) -> Operat
         efficiency=float(scenario.charger.efficiency),
         lowest_threshold=float(hours["threshold"].min()),
         long_trip_km=float(np.quantile(trip_km + dropoffs["reserve_km"], _LONG_TRIP_QUANTILE)),
-        top_up_if_free=charging.top_up_if_free,
-        max_at_stations=_charger_hours_per_day(system) / charging.top_up_hours,
+        top_up_if_free=charging.top_up_if_free and not is_managed,
+        max_at_stations=np.inf if is_as_stated else _charger_hours_per_day(system) / charging.top_up_hours,
         chooses_quickest_station=charging.station_choice == "quickest",
+        is_managed=is_managed,
+        manages_load=bool(is_managed or has_limits),
+        peak_kw=float(charging.peak_kw or np.inf),
+        unplug_above=float(charging.highest_threshold),
         interrupt_riders=min(charging.interrupt_riders, UNLIMITED),
         interrupt_above=float(charging.interrupt_above),
         relocates=scenario.idling.relocate,
@@ -76,8 +92,6 @@ def operating_rules(system: FleetSystem, hours: np.ndarray, days: int) -> Operat
 
 def _charger_hours_per_day(system: FleetSystem) -> float:
     """Estimate the hours on a mean charger that a day's driving takes."""
-    scenario, demand, stress, cars = system.scenario, system.inputs.demand, system.stress, system.vehicle_records()
-    rider_km = demand.daily_rate @ demand.trips["distance_km"] * scenario.simulation.demand_scale
-    kwh = _KM_PER_RIDER_KM * rider_km * stress.demand_scale * cars["kwh_per_km"].mean()
-    kw = np.minimum(system.stations["kw"] * stress.power_factor, cars["max_kw"].mean())
+    scenario, kwh = system.scenario, expected_kwh_per_day(system)
+    kw = np.minimum(system.stations["kw"] * system.stress.power_factor, system.vehicle_records()["max_kw"].mean())
     return float(kwh / np.average(kw, weights=system.stations["chargers"].astype(float)) / scenario.charger.efficiency)

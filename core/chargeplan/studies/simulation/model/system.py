@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from chargeplan.domain.arrays import Floats, Ints, largest_remainders
 from chargeplan.studies.simulation.data.inputs import SimulationInputs
+from chargeplan.studies.simulation.data.sites import ChargingSites, charging_sites
 from chargeplan.studies.simulation.data.stations import UNLIMITED
 from chargeplan.studies.simulation.model.engine.state import PLACE, VEHICLE
 from chargeplan.studies.simulation.model.engine.transitions import set_reserves
@@ -61,6 +62,11 @@ class FleetSystem:
         nearest_station = self.station_places[KDTree(stations).query(points)[1]]
         set_reserves(places, nearest_station, skims.matrix, float(self.inputs.travel.detour_factor.max()))
         return places
+
+    @cached_property
+    def sites(self) -> ChargingSites:
+        """The sites of the open stations."""
+        return charging_sites(self.stations, self.scenario)
 
     @property
     def station_places(self) -> Ints:

@@ -1,1 +1,1 @@
-"""What the replications show: `costs` and `metrics` of each, `tables`, `accounts`, and `diagnostics` in words."""
+"""What the replications show: the `loads`, `costs` and `metrics` of each; `tables`, `accounts` and `diagnostics`."""

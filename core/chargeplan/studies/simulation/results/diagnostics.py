@@ -11,6 +11,8 @@ from chargeplan.studies.simulation.solve.design import SystemDesign
 
 # If the batteries' change exceeds this share of the energy driven, the run was not in a steady state.
 _MAX_BATTERY_DRIFT = 0.15
+# Mean queues to charge that no operator would accept: over all sessions, and at any one station.
+_LONG_QUEUE_MIN, _LONG_STATION_QUEUE_MIN = 10.0, 30.0
 
 
 def design_warnings(design: SystemDesign) -> Iterator[str]:
@@ -64,6 +66,20 @@ def replication_warnings(runs: pd.DataFrame) -> Iterator[str]:
         )
     if empty := int(np.sum(runs["requests"] == 0)):
         yield f"Runs without any request count as fully served: {empty} of {len(runs)}. Raise simulation.days."
+
+
+def queue_warnings(runs: pd.DataFrame, stations: pd.DataFrame) -> Iterator[str]:
+    """Warn of long queues to charge, and name the station where most time is lost in them."""
+    mean_min, long = runs["mean_queue_min"].mean(), stations[stations["mean_queue_min"] > _LONG_STATION_QUEUE_MIN]
+    if mean_min <= _LONG_QUEUE_MIN and long.empty:
+        return
+    suspects = stations if mean_min > _LONG_QUEUE_MIN else long
+    worst = suspects.loc[(suspects["mean_queue_min"] * suspects["sessions_per_day"]).idxmax()]
+    yield (
+        f"Queues to charge are long: {counted(round(mean_min), 'minute')} on average, and "
+        f"{counted(round(worst['mean_queue_min']), 'minute')} at station {worst['station_id']}, with up to "
+        f"{counted(worst['longest_queue'], 'vehicle')} in line. Add chargers or power there."
+    )
 
 
 def is_draining(metrics: Mapping[str, float]) -> bool:

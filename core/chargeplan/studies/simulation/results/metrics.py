@@ -1,6 +1,6 @@
 """The output statistics of one replication, and their confidence intervals over all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +8,18 @@ import pandas as pd
 
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.economics import CostBreakdown
-from chargeplan.domain.electricity.load import LoadProfile
 from chargeplan.domain.statistics import ci_half_width
 from chargeplan.domain.time import HOUR_S, daily_means, hour_of_day, max_overlap
-from chargeplan.studies.simulation.model.engine.charging_curve import add_kwh_by_step
-from chargeplan.studies.simulation.model.engine.state import CHARGING, QUEUED, STATES, TO_STATION, WITH_RIDER
+from chargeplan.studies.simulation.model.engine.state import (
+    CHARGING,
+    QUEUED,
+    STATES,
+    TO_STATION,
+    WITH_RIDER,
+    SimulationState,
+)
 from chargeplan.studies.simulation.results.costs import as_billed, at_simple_prices, daily_costs, yearly_bill
+from chargeplan.studies.simulation.results.loads import charging_legs, full_kw, site_loads, unmanaged_peaks
 from chargeplan.studies.simulation.solve.replications import Replication
 
 # The metrics that are also reported as a mean over the replications, with a margin.
@@ -38,6 +44,8 @@ class StationTotals(NamedTuple):
     charging_h: Floats
     queued_h: Floats
     longest_queue: Floats
+    slowed_h: Floats
+    """The time on chargers that sharing the power added."""
 
 
 @dataclass(frozen=True)
@@ -52,9 +60,15 @@ class ReplicationStatistics:
     """Vehicles by state and step of the mean day."""
     load_kw: Floats
     """By day and step."""
+    site_kw: Floats
+    """By site and step, on the day of the run's peak."""
+    site_peaks_kw: Floats
+    """Managed and unmanaged, each by site."""
     riders: Floats
     """Requests, those served, and their minutes of waiting; each by zone and hour."""
     stations: StationTotals
+    km_by_type: Floats
+    rides_by_type: Floats
 
 
 def statistics_of(run: Replication, built: pd.DataFrame) -> ReplicationStatistics:
@@ -66,10 +80,14 @@ def statistics_of(run: Replication, built: pd.DataFrame) -> ReplicationStatistic
     step_s = system.scenario.time.step_s
     status = np.array([daily_means(start[state == s], end[state == s], 1 / days, step_s) for s in range(len(STATES))])
     km_by_vehicle = np.bincount(sim.legs["vehicle"], km, system.vehicles).astype(float)
-    stations = _station_totals(
-        sim.legs.compress(state == CHARGING), sim.legs.compress(state == QUEUED), len(sim.stations)
-    )
-    waits, load = run.waits_min, load_profile(run)
+    on_chargers = charging_legs(sim)
+    stations = _station_totals(sim, on_chargers, sim.legs.compress(state == QUEUED))
+    waits, (used, load) = run.waits_min, site_loads(run, on_chargers)
+    site_kw, site_peaks_kw = np.zeros((len(sim.sites), system.scenario.time.steps)), np.zeros((2, len(sim.sites)))
+    peak_day = load.kw.sum(axis=0).max(axis=1).argmax()
+    site_kw[used], site_peaks_kw[:, used] = load.kw[:, peak_day], load.kw.max(axis=(1, 2))
+    if sim.rules.manages_load:
+        site_peaks_kw[1, used] = unmanaged_peaks(run, on_chargers)
     is_served = ~np.isnan(waits)
     served_waits, sessions = waits[is_served], stations.sessions.sum()
     battery_change_kwh = float(np.sum(sim.vehicles["energy"] - run.start_kwh))
@@ -100,26 +118,27 @@ def statistics_of(run: Replication, built: pd.DataFrame) -> ReplicationStatistic
     }
     cell = sim.places["zone"][sim.requests["pickup"]] * 24 + hour_of_day(sim.requests["time"])
     riders = [np.bincount(cell, weights, 24 * len(sim.zones)) for weights in (None, is_served, np.nan_to_num(waits))]
+    types = len(system.scenario.vehicles)
+    vehicle_type = system.by_vehicle(np.arange(types))
     return ReplicationStatistics(
         metrics={name: np.asarray(value).item() for name, value in metrics.items()},
         costs=costs,
         bill=bill,
         status=status,
         load_kw=load.kw.sum(axis=0),
+        site_kw=site_kw,
+        site_peaks_kw=site_peaks_kw,
         riders=np.reshape(riders, (3, -1, 24)),
         stations=stations,
+        km_by_type=np.bincount(vehicle_type, km_by_vehicle, types).astype(float),
+        rides_by_type=np.bincount(vehicle_type[sim.requests["vehicle"][is_served]], minlength=types).astype(float),
     )
 
 
-def load_profile(run: Replication) -> LoadProfile:
-    """Return the load on the grid at each meter that was used. Stations in one place share a meter."""
-    scenario, days = run.system.scenario, run.system.inputs.demand.days
-    sessions = run.sim.legs.compress(run.sim.legs["state"] == CHARGING)
-    meter = run.system.stations.groupby(["lat", "lon"]).ngroup().to_numpy()
-    used = np.unique(meter[sessions["ref"]])
-    kwh = np.zeros((max(len(used), 1), days * scenario.time.steps))
-    add_kwh_by_step(sessions, run.sim.vehicles, np.searchsorted(used, meter), scenario.time.step_s, kwh)
-    return LoadProfile(kwh.reshape(len(kwh), days, -1) / scenario.charger.efficiency * HOUR_S / scenario.time.step_s)
+def with_cost(run: ReplicationStatistics, item: str, per_day: float) -> ReplicationStatistics:
+    """Add a cost that is known only once all replications have run."""
+    costs = CostBreakdown({**run.costs.items, item: per_day}, "day")
+    return replace(run, costs=costs, metrics=run.metrics | {"cost_per_day": costs.total})
 
 
 def means_and_margins(runs: pd.DataFrame) -> dict[str, float]:
@@ -138,19 +157,21 @@ def baseline_means(baseline: list[ReplicationStatistics]) -> dict[str, float]:
     return {f"baseline_{name}_mean": float(means[name]) for name in _AVERAGED if name != "charger_use"}
 
 
-def _station_totals(sessions: np.ndarray, queued: np.ndarray, stations: int) -> StationTotals:
+def _station_totals(sim: SimulationState, charging: np.ndarray, queued: np.ndarray) -> StationTotals:
+    stations, hours = len(sim.stations), (charging["end"] - charging["start"]) / HOUR_S
     longest_queue = np.zeros(stations)
     for station in np.unique(queued["ref"]):
         waits = queued[queued["ref"] == station]
         longest_queue[station] = max_overlap(waits["start"], waits["end"])
 
-    def total(legs: np.ndarray, values: Floats | None) -> Floats:
+    def total(legs: np.ndarray, values: np.ndarray) -> Floats:
         return np.bincount(legs["ref"], values, stations).astype(float)
 
     return StationTotals(
-        sessions=total(sessions, None),
-        kwh=total(sessions, sessions["end_kwh"] - sessions["start_kwh"]),
-        charging_h=total(sessions, (sessions["end"] - sessions["start"]) / HOUR_S),
+        sessions=total(charging, charging["continues"] == 0),
+        kwh=total(charging, charging["end_kwh"] - charging["start_kwh"]),
+        charging_h=total(charging, hours),
         queued_h=total(queued, (queued["end"] - queued["start"]) / HOUR_S),
         longest_queue=longest_queue,
+        slowed_h=total(charging, hours * (1 - charging["kw"] / full_kw(sim, charging))),
     )

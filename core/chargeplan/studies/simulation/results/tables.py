@@ -8,8 +8,9 @@ import pandas as pd
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.economics import CostBreakdown
 from chargeplan.domain.time import DAY_S, clock_times, to_times
-from chargeplan.studies.simulation.model.engine.state import CHARGING, NONE, STATES
+from chargeplan.studies.simulation.model.engine.state import NONE, STATES
 from chargeplan.studies.simulation.model.system import FleetSystem
+from chargeplan.studies.simulation.results.loads import charging_legs, whole_sessions
 from chargeplan.studies.simulation.results.metrics import ReplicationStatistics, StationTotals
 from chargeplan.studies.simulation.solve.design import SystemDesign
 from chargeplan.studies.simulation.solve.replications import Replication
@@ -117,7 +118,7 @@ def _requests(run: Replication) -> pd.DataFrame:
 
 
 def _charging(run: Replication) -> pd.DataFrame:
-    system, sessions = run.system, run.sim.legs.compress(run.sim.legs["state"] == CHARGING)
+    system, sessions = run.system, whole_sessions(charging_legs(run.sim))
     sessions = sessions[np.lexsort((sessions["vehicle"], sessions["start"]))]
     types, midnight = system.scenario.vehicles, system.inputs.demand.midnight
     battery_kwh = system.by_vehicle([vehicle.battery_kwh for vehicle in types])[sessions["vehicle"]]

@@ -26,6 +26,7 @@ _KEYS_AFTER_SITING: dict[str, Any] = {
     "stress": True,
     "promised": True,
     "time": True,
+    "connection": True,
     "fleet": {"chargers"},
     "simulation": {"baseline"},
 }

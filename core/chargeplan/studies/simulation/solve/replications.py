@@ -17,7 +17,7 @@ from chargeplan.studies.simulation.data.limits import check_log_size
 from chargeplan.studies.simulation.model.engine.batch_matching import match_batch
 from chargeplan.studies.simulation.model.engine.event_loop import BATCH_IS_DUE, FINISHED, advance
 from chargeplan.studies.simulation.model.engine.state import SimulationState
-from chargeplan.studies.simulation.model.initial_state import initial_state
+from chargeplan.studies.simulation.model.initial_state import initial_charge, initial_state
 from chargeplan.studies.simulation.model.system import FleetSystem
 
 Summary = TypeVar("Summary")
@@ -92,13 +92,13 @@ class Replicator:
 
 
 def replicate(system: FleetSystem, number: int) -> Replication:
-    """Run one replication. Vehicles start at random pickups, with a random charge above the lowest threshold."""
+    """Run one replication. Vehicles start at random pickups, with a random charge."""
     scenario, demand = system.scenario, system.inputs.demand
     for_fleet, for_warm_up, for_requests = np.random.default_rng([scenario.seed, number]).spawn(3)
     # Drawn vehicle by vehicle, so that a larger fleet begins with the vehicles of a smaller one.
     where, how_empty = for_fleet.random((system.vehicles, 2)).T
     place = system.first_pickup + (where * len(demand.trips)).astype(np.int64)
-    energy = (1 - (1 - scenario.charging.lowest_threshold) * how_empty) * system.vehicle_records()["usable_kwh"]
+    energy = initial_charge(system, how_empty)
     scale = scenario.simulation.demand_scale * system.stress.demand_scale
     if warm_up_days := scenario.simulation.warm_up_days:
         stream = demand.requests(-warm_up_days, warm_up_days, scale, for_warm_up)

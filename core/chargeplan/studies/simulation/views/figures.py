@@ -8,24 +8,13 @@ from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.studies.simulation.views.headline import baseline_name
 
-# The vehicle states as charts and maps show them: each group's colour and states.
-STATE_GROUPS = {
-    "With a rider": (theme.RIDER, ["with_rider"]),
-    "To a pickup": (theme.WAITING, ["to_pickup"]),
-    "Driving empty": (theme.EMPTY, ["relocating", "to_parking", "cruising", "to_station"]),
-    "Queued": (theme.EXISTING, ["queued"]),
-    "Charging": (theme.CHARGING, ["charging"]),
-    "Parked": (theme.NEUTRAL, ["parked"]),
-}
 # More bars would crowd their labels.
 _MAX_STATIONS_SHOWN = 12
 
 
 def status_chart(result: Result) -> go.Figure:
     """Draw the vehicles in each state through the mean day."""
-    status = result.tables["status"]
-    layers = {name: (status[states].sum(axis=1).to_numpy(), colour) for name, (colour, states) in STATE_GROUPS.items()}
-    return curves.stacked_day(layers, "Vehicles", None)
+    return curves.played_day(result.tables["status"])
 
 
 def service_chart(result: Result) -> go.Figure:
@@ -57,7 +46,7 @@ def service_chart(result: Result) -> go.Figure:
 def charger_chart(result: Result) -> go.Figure:
     """Draw the vehicles charging and queued through the mean day, against the number of chargers."""
     status = result.tables["status"]
-    layers = {name: (status[name.lower()].to_numpy(), STATE_GROUPS[name][0]) for name in ("Charging", "Queued")}
+    layers = {name: (status[name.lower()].to_numpy(), curves.STATE_GROUPS[name][0]) for name in ("Charging", "Queued")}
     return curves.stacked_day(layers, "Vehicles", ("Chargers", result.tables["stations"]["chargers"].sum()))
 
 

@@ -4,9 +4,9 @@ import pandas as pd
 import pydeck
 
 from chargeplan.charts import maps, theme
+from chargeplan.charts.curves import STATE_GROUPS
 from chargeplan.charts.map_view import framing
 from chargeplan.domain.result import Result
-from chargeplan.studies.simulation.views.figures import STATE_GROUPS
 
 _COLOURS = {state: [*theme.rgb(colour), 230] for colour, states in STATE_GROUPS.values() for state in states}
 # The map frames the busiest zones, with this share of the requests. Strays would shrink the city to a dot.

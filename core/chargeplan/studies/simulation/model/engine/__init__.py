@@ -7,6 +7,7 @@ The mechanism, in reading order:
     event_loop       next-event time advance, and what each kind of event does
     transitions      deadhead travel, and a vehicle's change from one state to the next
     station_queues   first-in, first-out queues for chargers
+    load_management  sharing a site's power under its limit, and the wait to expect at a station
     charging_curve   constant-current, constant-voltage (CC-CV) charging
 
 The policies:
@@ -14,6 +15,7 @@ The policies:
     dispatch         first come, first served; the interruption of charging for a rider
     batch_matching   batched dispatch, as an assignment problem
     charging_policy  when to charge, and at which station
+    managed_charging the same, following a plan's load by hour and site
     relocation       where an idle vehicle moves, cruises or parks
 
 The engine draws no random numbers and breaks ties by id, so a run follows from its initial state alone. It imports

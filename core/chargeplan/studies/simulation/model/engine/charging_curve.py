@@ -37,6 +37,15 @@ def _untapered_kwh(energy: float, knee_kwh: float, taper: float) -> float:
 
 
 @compiled
+def set_ends(sessions: np.ndarray, vehicles: np.ndarray) -> None:
+    """Let each of these charging legs end when it has gained its energy at its `kw`."""
+    for session in sessions:
+        car = vehicles[session.vehicle]
+        seconds = seconds_to_charge(session.start_kwh, session.end_kwh, session.kw, car.knee_kwh, car.taper)
+        session.end = session.start + seconds
+
+
+@compiled
 def add_kwh_by_step(sessions: np.ndarray, vehicles: np.ndarray, meter: Ints, step_s: float, kwh: Floats) -> None:
     """Add what these charging legs put into batteries to `kwh`, by meter and step. `meter` is by station."""
     for session in sessions:

@@ -1,7 +1,7 @@
 """The event loop, with next-event time advance: the flowchart of the paper's figure 1.
 
-There are four kinds of event. At equal times they are taken in this order: the horizon ends, a vehicle's event is due,
-a request arrives, a batch is due.
+At equal times, events are taken in this order: the horizon ends, a vehicle's event is due, the charging is
+reviewed, a request arrives, a batch is due. Load management follows each event that changed a station.
 """
 
 import numpy as np
@@ -17,6 +17,8 @@ from chargeplan.studies.simulation.model.engine.dispatch import (
     serve_longest_waiting,
 )
 from chargeplan.studies.simulation.model.engine.event_list import next_vehicle, schedule
+from chargeplan.studies.simulation.model.engine.load_management import review_stations
+from chargeplan.studies.simulation.model.engine.managed_charging import follow_plan
 from chargeplan.studies.simulation.model.engine.relocation import relocate, seek_parking
 from chargeplan.studies.simulation.model.engine.state import (
     AVAILABLE,
@@ -41,6 +43,8 @@ FINISHED, LOG_IS_FULL, BATCH_IS_DUE = range(3)
 _CANDIDATES_PER_RIDER = 8
 # The mean time after which a standing vehicle decides again. Shorter follows the hours more closely, in more events.
 _REVIEW_S = 900
+# Between two reviews of the charging. It divides an hour, so that each hour's power limits hold from its start.
+_CHARGING_REVIEW_S = 300
 # Its multiples spread evenly over the unit interval, which gives each vehicle a period of its own.
 _GOLDEN_RATIO = 0.618034
 
@@ -56,13 +60,16 @@ def advance(sim: SimulationState, matched: Ints) -> tuple[int, Ints, Floats]:
     vehicles, seconds = np.empty((1, 1), np.int64), np.empty((1, 1))
     if len(matched):
         _on_batch_matched(sim, matched, vehicles[0], seconds[0])
-    # No event, and no batch, writes more than two legs for each vehicle.
+    # No event, and no batch, writes more than three legs for each vehicle, and load management before it one.
     while counters.legs + 4 * len(sim.vehicles) + 4 < len(sim.legs):
+        if counters.is_stale:
+            review_stations(sim)
         vehicle = next_vehicle(sim)
         request_s = sim.requests[counters.requests].time if counters.requests < len(sim.requests) else np.inf
         batch_s = counters.next_batch if rules.batch_s and counters.waiting else np.inf
         horizon_s = np.inf if counters.is_past_horizon else rules.horizon_s
-        now = min(sim.event_times[vehicle], request_s, batch_s, horizon_s)
+        review_s = counters.next_review if rules.manages_load and not counters.is_past_horizon else np.inf
+        now = min(sim.event_times[vehicle], request_s, batch_s, horizon_s, review_s)
         if now == np.inf:
             # Write each vehicle's last leg to the log.
             for vehicle in range(len(sim.vehicles)):
@@ -73,6 +80,8 @@ def advance(sim: SimulationState, matched: Ints) -> tuple[int, Ints, Floats]:
             _on_horizon(sim)
         elif now == sim.event_times[vehicle]:
             _on_vehicle_event(sim, vehicle)
+        elif now == review_s:
+            _on_review(sim)
         elif now == request_s:
             _on_request(sim, vehicles[0], seconds[0])
         else:
@@ -165,6 +174,15 @@ def _choose_next_task(sim: SimulationState, vehicle: int) -> None:
         return
     # With one period for all, a new hour would send the whole fleet off at once.
     schedule(sim, vehicle, counters.now + _REVIEW_S * (0.5 + vehicle * _GOLDEN_RATIO % 1))
+
+
+@compiled
+def _on_review(sim: SimulationState) -> None:
+    """Share the power under this hour's limits, and let the managed policy act."""
+    sim.counters[0].next_review += _CHARGING_REVIEW_S
+    review_stations(sim)
+    if sim.rules.is_managed:
+        follow_plan(sim)
 
 
 @compiled_step

@@ -45,7 +45,7 @@ REQUEST = _record("time km seconds pickup_time", "trip pickup dropoff vehicle")
 
 VEHICLE = _record(
     "usable_kwh knee_kwh taper kwh_per_km max_kw start end x y km energy kw target_kwh",
-    "state node place ref next_in_queue pool slot has_just_arrived has_cruised",
+    "state node place ref next_in_queue pool slot has_just_arrived has_cruised station_slot continues",
 )
 """A vehicle and its current leg.
 
@@ -56,10 +56,19 @@ VEHICLE = _record(
     ref                  the request, the station, or the zone of the parking space that the leg is for
     pool, slot           where dispatch finds it
     has_just_arrived     it has ended a leg and not yet decided what to do; otherwise it has stood for a while
+    station_slot         its place in the list of vehicles at stations
+    continues            the leg carries on a session at another power
 """
 
-STATION = _record("kw", "place chargers busy assigned queue_head queue_tail")
-"""`busy` counts the chargers in use, and `assigned` the vehicles there or on their way. The queue is a linked list."""
+STATION = _record("kw first_end backlog_s", "place site chargers busy assigned queue_head queue_tail gives_way")
+"""`busy` counts the chargers in use, and `assigned` the vehicles there or on their way. The queue is a linked list.
+
+Of the assigned vehicles' sessions, `first_end` is the earliest expected end, and `backlog_s` their total length.
+`gives_way` marks, during a review, that a vehicle is yet to be unplugged for one in the queue.
+"""
+
+SITE = _record("plugged_kw assigned_kw")
+"""What the vehicles on a site's chargers, and all that are assigned to it, would draw if nothing slowed them."""
 
 ZONE = _record("supply", "has_lot free_spaces")
 """`supply` is the vehicles that are available there, or soon will be. Without a lot, vehicles stand anywhere."""
@@ -67,18 +76,24 @@ ZONE = _record("supply", "has_lot free_spaces")
 POOL_ENTRY = _record("x y dx dy start share_per_s", "vehicle")
 """A vehicle's straight-line motion, in a compact record for the search of the nearest one."""
 
-LEG = _record("start end x y end_x end_y km start_kwh end_kwh kw", "vehicle state ref zone")
-"""A finished leg in the log. `ref` and `kw` are as for a vehicle; `zone` is that of the place it was bound for."""
+LEG = _record("start end x y end_x end_y km start_kwh end_kwh kw", "vehicle state ref zone continues")
+"""A finished leg in the log. `zone` is that of the place it was bound for; the rest is as for a vehicle."""
 
-HOUR = _record("detour s_per_km threshold charge_to")
+HOUR = _record("detour s_per_km threshold charge_to planned_kw reference_kwh reference_gain_kwh catch_up_per_h")
 """Travel and charging in an hour of the run. Travel is the same on every day.
 
 A vehicle charges below `threshold`, and a session that begins in this hour ends at `charge_to`. Both are shares of the
-usable energy.
+usable energy. The last four are the managed policy's `PowerPlan`.
 """
 
-COUNTERS = _record("now next_batch", "requests waiting legs at_stations is_past_horizon")
-"""The clock, and the numbers of requests received, riders waiting, legs logged and vehicles assigned to stations."""
+COUNTERS = _record(
+    "now next_batch next_review assigned_kw", "requests waiting legs at_stations is_past_horizon is_stale"
+)
+"""The clock, and the numbers of requests received, riders waiting, legs logged and vehicles assigned to stations.
+
+`assigned_kw` is the sum over the sites, each up to its limit. `is_stale` means that a station has changed since load
+management last looked.
+"""
 
 
 class OperatingRules(NamedTuple):
@@ -97,6 +112,11 @@ class OperatingRules(NamedTuple):
     max_at_stations: float
     """No top-up begins while this many vehicles are assigned to stations."""
     chooses_quickest_station: bool
+    is_managed: bool
+    manages_load: bool
+    """The policy is managed, or some power is limited."""
+    peak_kw: float
+    unplug_above: float
     interrupt_riders: int
     interrupt_above: float
     relocates: bool
@@ -120,6 +140,13 @@ class SimulationState(NamedTuple):
     places: np.ndarray
     zones: np.ndarray
     stations: np.ndarray
+    sites: np.ndarray
+    limit_kw: Floats
+    """By hour and site."""
+    planned_kw: Floats
+    """By hour and site."""
+    at_stations: Ints
+    """The vehicles that are at a station or on their way to one."""
     vehicles: np.ndarray
     requests: np.ndarray
     """In order of time."""

@@ -56,14 +56,28 @@ def admit_next(sim: SimulationState, station: int) -> None:
 
 @compiled_step
 def _begin_session(sim: SimulationState, vehicle: int) -> None:
-    """Begin charging. The vehicle's next event is when it becomes interruptible, or else the session's end."""
+    """Begin charging at full power."""
     car = sim.vehicles[vehicle]
     begin_stop(sim, vehicle, CHARGING, car.ref)
-    car.kw = battery_kw(sim, vehicle, car.ref)
     car.target_kwh = max(sim.hours[hour_of_run(sim)].charge_to * car.usable_kwh, car.energy)
-    car.end = car.start + seconds_to_charge(car.energy, car.target_kwh, car.kw, car.knee_kwh, car.taper)
-    interrupt_kwh = min(max(sim.rules.interrupt_above * car.usable_kwh, car.energy), car.target_kwh)
-    schedule(sim, vehicle, car.start + seconds_to_charge(car.energy, interrupt_kwh, car.kw, car.knee_kwh, car.taper))
+    continue_session(sim, vehicle, battery_kw(sim, vehicle, car.ref))
+
+
+@compiled_step
+def continue_session(sim: SimulationState, vehicle: int, kw: float) -> None:
+    """Set the power of a leg just begun. The next event is when the vehicle becomes interruptible, or else the end."""
+    car = sim.vehicles[vehicle]
+    car.kw = kw
+    car.end = car.start + _seconds_to_reach(sim, vehicle, car.target_kwh)
+    interrupt_kwh = min(sim.rules.interrupt_above * car.usable_kwh, car.target_kwh)
+    schedule(sim, vehicle, car.start + _seconds_to_reach(sim, vehicle, interrupt_kwh))
+
+
+@compiled_inner
+def _seconds_to_reach(sim: SimulationState, vehicle: int, kwh: float) -> float:
+    """Return the time from the leg's start until the battery holds this much. Without power, that may be never."""
+    car = sim.vehicles[vehicle]
+    return seconds_to_charge(car.energy, kwh, car.kw, car.knee_kwh, car.taper) if kwh > car.energy else 0.0
 
 
 @compiled_inner

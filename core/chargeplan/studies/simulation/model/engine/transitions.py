@@ -86,8 +86,10 @@ def begin_leg(sim: SimulationState, vehicle: int, state: int, ref: int, place: i
         leg.vehicle, leg.state, leg.ref, leg.zone = vehicle, car.state, car.ref, sim.places[car.place].zone
         leg.start, leg.end = car.start, counters.now
         leg.x, leg.y, leg.end_x, leg.end_y, leg.km = car.x, car.y, x, y, driven_km
-        leg.start_kwh, leg.end_kwh, leg.kw = car.energy, energy, car.kw
+        leg.start_kwh, leg.end_kwh, leg.kw, leg.continues = car.energy, energy, car.kw, car.continues
         counters.legs += 1
+        car.continues = car.state == CHARGING
+    car.continues = car.continues and state == CHARGING
     _update_counts(sim, vehicle, as_int64(-1))
     _leave_pool(sim, vehicle)
     car.state, car.ref, car.place, car.km = state, ref, place, km
@@ -125,9 +127,22 @@ def _update_counts(sim: SimulationState, vehicle: int, change: int) -> None:
         sim.zones[car.ref].free_spaces -= change
     if car.state >= TO_STATION:
         sim.stations[car.ref].assigned += change
-        sim.counters[0].at_stations += change
+        _update_list_at_stations(sim, vehicle, change)
     if car.state == CHARGING:
         sim.stations[car.ref].busy += change
+
+
+@compiled_inner
+def _update_list_at_stations(sim: SimulationState, vehicle: int, change: int) -> None:
+    """Append the vehicle to the list, or move the list's last one into its slot."""
+    car, counters = sim.vehicles[vehicle], sim.counters[0]
+    if change > 0:
+        car.station_slot, sim.at_stations[counters.at_stations] = counters.at_stations, vehicle
+    else:
+        last = sim.at_stations[counters.at_stations - 1]
+        sim.at_stations[car.station_slot], sim.vehicles[last].station_slot = last, car.station_slot
+    counters.at_stations += change
+    counters.is_stale = sim.rules.manages_load
 
 
 @compiled_inner
