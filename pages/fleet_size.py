@@ -10,7 +10,7 @@ from ui.results import result_view
 from ui.results.heatmap_view import HeatmapSpec
 from ui.results.result_tabs import Shown, View, wide_view
 from ui.session import widgets
-from ui.studies.shared_controls import tariff_section
+from ui.studies.shared_controls import hold_section, tariff_section
 from ui.studies.study_page import StudyPage, render
 from ui.text import plain
 
@@ -50,6 +50,7 @@ def controls(form: Form) -> None:
     for key in ("stations.mean_drive_km", "stations.p95_drive_km", "stations.service_level"):
         form.slider(key, disabled=petrol)
     form.section("Presets", partial(presets, disabled=petrol))
+    hold_section(form)
     tariff_section(form)
     file_section(form, "More files", "inputs.zones", "inputs.stations", "inputs.grid_mix")
 
@@ -62,10 +63,10 @@ def presets(form: Form, disabled: bool) -> None:
 
 def each_day(shown: Shown) -> None:
     """Show the fleet of each day, and the curves of a chosen one, if there are several."""
-    result, days = shown.result, shown.result.tables["days"]["day"]
-    if len(days) < 2:
+    result = shown.of_optimum.result
+    if len(days := result.tables["days"]["day"]) < 2:
         return
-    result_view.title("A fleet for each day")
+    result_view.title("A fleet for each day" + (", in the optimum" if result is not shown.result else ""))
     result_view.chart(figures.days_chart(result), "days", "Vehicles needed on each day")
     day = widgets.choose(
         "fleet_size.day", "Day shown", {day: day for day in days}, default=busiest_day(result), width=220
@@ -83,6 +84,7 @@ def each_day(shown: Shown) -> None:
 def against_today(shown: Shown) -> None:
     """Show what pooling or automation would add, and what that rests on."""
     result_view.title("What pooling or automation would add")
+    shown = shown.of_optimum
     if not (lines := pooling.remarks(shown.result, shown.display)):
         st.markdown("Nothing is claimed: the trips name no vehicles, and no empty driving is assumed for today.")
         return

@@ -58,7 +58,14 @@ def controls(form: Form) -> None:
     form.slider("simulation.max_wait_min")
     form.slider("stress.demand_scale")
     form.preset("Stress case", "stress", STRESS_CASES)
-    rules = "dispatch.rule", "charging.rule", "charging.station_choice", "idling.relocate", "idling.parking_spaces"
+    rules = (
+        "dispatch.rule",
+        "charging.rule",
+        "charging.station_choice",
+        "charging.site_limit_kw",
+        "idling.relocate",
+        "idling.parking_spaces",
+    )
     key_section(form, "How the fleet is run", *rules)
     key_section(form, "Days and runs", "simulation.requests", "simulation.days", "simulation.runs")
     tariff_section(form)
@@ -122,8 +129,8 @@ def promise(shown: Shown) -> None:
         result_view.title("The plan's promise, put to the test")
         result_view.text_table(promises)
         st.caption(
-            "The plan knew every trip ahead; here the fleet is dispatched live, by simple rules. Grid limits, solar "
-            "panels, storage, feeding in, and prices on carbon and unserved trips are not simulated."
+            "Here the fleet is dispatched live, with no knowledge of the trips to come. Solar panels, storage and "
+            "feeding in are not simulated, and prices on carbon and unserved trips are left out of both costs."
         )
         widgets.button("Forget the plan", forget_plan, shown.form, help="Your trips and tariff stay.")
 

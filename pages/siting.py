@@ -13,10 +13,11 @@ from ui.results import result_view
 from ui.results.heatmap_view import HeatmapSpec
 from ui.results.result_tabs import Shown, View
 from ui.session import widgets
-from ui.studies.shared_controls import key_section, tariff_section
+from ui.studies.shared_controls import hold_section, key_section, tariff_section
 from ui.studies.study_page import StudyPage, render
 from ui.text import plain
 
+from chargeplan.domain.planning import is_tested
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.studies.siting.scenario import MAX_CHARGER_TYPES, MAX_VEHICLE_TYPES, PAPER_VEHICLES
@@ -66,6 +67,7 @@ def controls(form: Form) -> None:
     key_section(
         form, "What else may be used", "siting.keep_stations", "solar.enabled", "storage.enabled", "v2g.enabled"
     )
+    hold_section(form)
     tariff_section(form)
     form.section("Vehicle types", vehicle_types)
     form.section("Plug types", charger_types)
@@ -100,10 +102,14 @@ def map_by_hour(shown: Shown) -> None:
     result_view.title("Plugs by zone and power")
     place = st.container()
     hour = widgets.choose("siting.hour", "Hour shown on the map", HOURS, st.select_slider)
-    picture = shown.cached(("map", hour), partial(charger_map, shown.result, hour))
+    result = shown.result if hour is None else shown.of_optimum.result
+    picture = shown.cached(("map", hour), partial(charger_map, result, hour))
     with place:
         result_view.map_with_legend(picture, "Map of plugs and empty drives", "siting.map", shown.wants_basemap)
-    st.caption("Figures are plugs." if hour is None else "Figures are the most plugs in use in that hour, out of all.")
+    whose = "" if result is shown.result else " They are the optimum's."
+    st.caption(
+        "Figures are plugs." if hour is None else f"Figures are the most plugs in use in that hour, out of all.{whose}"
+    )
 
 
 def no_limit_binds(shown: Shown) -> None:
@@ -115,8 +121,9 @@ def no_limit_binds(shown: Shown) -> None:
 
 def papers_vehicles(shown: Shown) -> None:
     """Show the plans for the paper's three vehicles, or the button that asks for them."""
+    result_view.title("The paper's three vehicles" + (", each at its optimum" if is_tested(shown.result) else ""))
+    shown = shown.of_optimum
     assert shown.form is not None
-    result_view.title("The paper's three vehicles")
     if "presets" not in shown.result.tables:
         widgets.button("Plan for each, side by side", shown.form.update, {"siting.compare_presets": True})
         return

@@ -13,13 +13,13 @@ from chargeplan.business.assumptions import PRESETS
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.scenario import OWN_ASSUMPTIONS, Scenario
 from chargeplan.domain.settings import declared_keys, entry_model, hint, value_at
-from chargeplan.runs.handoff import SHARED_KEYS
 from chargeplan.runs.projects.uploads import Upload
 from chargeplan.runs.projects.visitor_workspace import StudySettings
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.scenarios.files import changed, input_files
 from chargeplan.runs.scenarios.keys import changes_from, demand_keys, sample_of
 from chargeplan.runs.scenarios.starting import starting_scenario
+from chargeplan.runs.tested_plans.handoff import SHARED_KEYS
 
 # The roles of the columns of an origin-destination table, when a study reads it as trips.
 _DEMAND_ROLES_AS_TRIPS = {"origin": "start_zone", "destination": "end_zone", "time": "start_time", "date": "start_date"}

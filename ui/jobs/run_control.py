@@ -97,10 +97,12 @@ def show_status(state: RunState, study: str) -> None:
         def has_news() -> bool:
             return slots.has_ended(job) or job.preview is not (state.result if state.is_current else None)
 
+        lead = ""
+        if state.is_current and state.result:
+            is_optimum = getattr(state.result.scenario, "wants_tested_plan", False)
+            lead = "The tested plan follows. " if is_optimum else "Comparisons follow. "
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            live.watch(
-                partial(slots.show_progress, job, lead="Comparisons follow. " if state.is_current else ""), has_news
-            )
+            live.watch(partial(slots.show_progress, job, lead=lead), has_news)
             widgets.button("Cancel", slots.stop, job, type="tertiary" if state.is_current else "secondary")
     # Exit status 1 is a fault of the server's. Bad input and an infeasible scenario would only fail again.
     elif state.error is None or state.error.exit_status == 1:

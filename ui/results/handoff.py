@@ -1,4 +1,4 @@
-"""The button that takes a plan to the simulation."""
+"""The buttons that make a plan hold, and that take it to the simulation."""
 
 from typing import Any
 
@@ -11,12 +11,22 @@ from ui.session import widgets
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.spreadsheet import to_csv
-from chargeplan.runs.handoff import as_simulation, why_untestable
+from chargeplan.runs.tested_plans.handoff import as_simulation, why_untestable
 
 
-def plan_test_button(shown: Shown) -> None:
-    """Draw the button that opens the simulation's page on this result's fleet and stations."""
+def plan_buttons(shown: Shown) -> None:
+    """Draw the button that opens the simulation's page on this plan, and for an optimum the one that makes it hold."""
     reason = why_untestable(shown.result) if shown.is_complete else "It can be tested once the run is complete."
+    if shown.form and not value_at(shown.result.scenario, "wants_tested_plan"):
+        widgets.button(
+            "Make it hold",
+            shown.form.update,
+            {"hold.enabled": True},
+            icon=":material/verified:",
+            help=reason or "Adds the vehicles, chargers and power that this plan lacks when it is run live.",
+            disabled=bool(reason) or not shown.is_current,
+            key="hold",
+        )
     widgets.button(
         "Test this plan",
         _hand_over,
@@ -34,7 +44,7 @@ def simulated_week(result: Result) -> tuple[dict[str, Any], bytes]:
     if changes["inputs.trips"] == value_at(cached_sample("simulation"), "inputs.trips"):
         # The sample's files would otherwise be shown as the visitor's own.
         changes = {key: value for key, value in changes.items() if not key.startswith("inputs.")}
-    return changes | {"simulation.days": 7}, to_csv(stations)
+    return changes, to_csv(stations)
 
 
 def _hand_over(result: Result) -> None:

@@ -2,7 +2,7 @@
 
 import weakref
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from ui.session import tab as tabs
 
 from chargeplan.charts.display import Display
 from chargeplan.charts.presentation import Picture, PictureMaker
+from chargeplan.domain.planning import is_tested, optimum_of
 from chargeplan.domain.result import Result
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.scenarios.keys import is_synthetic
@@ -42,6 +43,13 @@ class Shown:
     def wants_basemap(self) -> bool:
         """Whether its maps show streets. A sample's city is made up, and its page fetches nothing."""
         return not is_synthetic(self.result.scenario)
+
+    @property
+    def of_optimum(self) -> "Shown":
+        """The same for the study's own result, if this is a tested plan."""
+        if not is_tested(self.result):
+            return self
+        return replace(self, result=self.cached("optimum", partial(optimum_of, self.result)))
 
     def cached(self, key: Hashable, make: Callable[[], T]) -> T:
         """Return `make()`, worked out once for this result and these units. It is shared, so do not change it."""

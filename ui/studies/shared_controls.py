@@ -11,7 +11,9 @@ from ui.forms.form import Form
 from ui.session import widgets
 
 from chargeplan.domain.electricity.tariff import TARIFF_PRESETS
+from chargeplan.domain.planning import Hold
 from chargeplan.domain.scenario import FleetScenario
+from chargeplan.domain.settings import value_at
 
 
 def assumptions_control(form: Form) -> None:
@@ -39,6 +41,19 @@ def tariff_section(form: Form, caption: str = "") -> None:
             st.caption(caption)
 
     form.section("Tariff", draw, expanded=bool(form.value("tariff.file")))
+
+
+def hold_section(form: Form) -> None:
+    """Draw the folded section for the targets that a plan must meet when it is run live."""
+
+    def draw(form: Form) -> None:
+        is_on = value_at(form.wording_scenario(), "wants_tested_plan")
+        widgets.toggle(f"{form.study}.hold", "Make it hold", is_on, lambda on: form.update({"hold.enabled": on}))
+        for name in Hold.model_fields:
+            if name != "enabled":
+                form.control(f"hold.{name}", disabled=not is_on)
+
+    form.section("Targets when run live", draw)
 
 
 def key_section(form: Form, title: str, *keys: str) -> None:

@@ -1,7 +1,7 @@
 """The one renderer of the studies' pages. A page says which controls and views it has, and this does the rest."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +17,7 @@ from ui.forms.study_state import StudyState
 from ui.jobs import run_control
 from ui.jobs.run_control import RunState
 from ui.results import downloads, result_view, saved_runs
-from ui.results.handoff import plan_test_button
+from ui.results.handoff import plan_buttons
 from ui.results.heatmap_view import HeatmapSpec, heatmap
 from ui.results.result_tabs import Shown, View, show_tabs, wide_view
 from ui.results.section_views import section_views
@@ -28,6 +28,7 @@ from ui.studies.shared_controls import assumptions_control
 
 from chargeplan.charts.presentation import PictureMaker
 from chargeplan.domain.errors import InputError
+from chargeplan.domain.planning import is_tested
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.scenarios.files import changed
 from chargeplan.runs.scenarios.keys import is_synthetic
@@ -106,7 +107,7 @@ def _show_result(page: StudyPage, shown: Shown, run: RunState) -> None:
         saved_runs.save_control(result, disabled=bool(tabs.current().offers.refusal))
         downloads.report([SavedRun(STUDIES[page.study].presentation.title, result)], display)
         if STUDIES[page.study].has_handoff:
-            plan_test_button(shown)
+            plan_buttons(shown)
         links.link("sweep", "Sweep", "tune", study=page.study)
         saved_runs.show_message(result)
         if run.is_current:
@@ -126,4 +127,11 @@ def _warnings(page: StudyPage, shown: Shown) -> list[str]:
 
 
 def _heatmap(page: StudyPage, shown: Shown) -> None:
-    heatmap(shown, page.heatmap(shown))
+    spec = page.heatmap(shown)
+    if is_tested(shown.result):
+        # Making every cell hold would take many times as long.
+        caption = (
+            f"Each cell is an optimum on paper, without its grid connection. A sweep makes each hold. {spec.caption}"
+        )
+        spec = replace(spec, caption=caption)
+    heatmap(shown.of_optimum, spec)

@@ -18,6 +18,10 @@ COMMANDS = {
         "run:run_scenario",
         "Run a scenario and write its tables and summary. A cluster, if asked for, takes a simulation's random runs.",
     ),
+    "simulate": (
+        "simulate:simulate_plan",
+        "Play the plan of a fleet_size or siting run live, on its own trips and assumptions.",
+    ),
     "sweep": (
         "sweep:run_sweep",
         "Run a scenario for every combination of values, and write sweep.csv. If interrupted, run it again.",

@@ -1,7 +1,7 @@
 """What one study hands to another."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -30,19 +30,6 @@ class Plan:
         mix = tuple((vehicle, int(count)) for vehicle, count in zip(types, counts, strict=True) if count)
         commonest, clean = types[int(counts.argmax())], stations[NAMED_STATION_COLUMNS]
         return cls(int(counts.sum()), commonest, charger, clean, mix if len(mix) > 1 else ())
-
-
-@dataclass(frozen=True, kw_only=True)
-class Handoff:
-    """What a study adds to its `Plan` so that the simulation can test it."""
-
-    stations: pd.DataFrame
-    """Those of the plan that its costs pay for."""
-    served_share: float = 1.0
-    """The share of the trips that the plan promises to serve."""
-    demand_scale: float = 1.0
-    vehicle_keys: dict[str, float] = field(default_factory=dict)
-    """Values that the study worked out or assumed, in place of its scenario's."""
 
 
 def with_names(stations: pd.DataFrame) -> pd.DataFrame:

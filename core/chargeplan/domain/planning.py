@@ -1,13 +1,17 @@
-"""The keys for what follows a planner's optimum: making it hold when played live, and rolling it out by year."""
+"""What follows a planner's optimum: making it hold when played live, and rolling it out by year."""
 
-from typing import Annotated, Self
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Annotated, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from chargeplan.domain.equipment import MAX_PRICE
+from chargeplan.domain.result import Result
 from chargeplan.domain.scenario import FleetScenario, Unused
 from chargeplan.domain.settings import Settings, setting
 
+Value = TypeVar("Value")
 # The longest cash flow.
 _MAX_YEARS = 50
 
@@ -17,13 +21,61 @@ SharesByYear = Annotated[
 ]
 
 
+# A tested plan's result has each metric and table of the optimum under this.
+OPTIMUM = "optimum_"
+
+
+def is_tested(result: Result) -> bool:
+    """Whether the result's plan is one that was played live and made to hold, with the optimum beside it."""
+    return f"{OPTIMUM}objective" in result.metrics
+
+
+def with_optimum(
+    tested: Result, optimum: Result, shared_metrics: Collection[str], shared_tables: Collection[str]
+) -> Result:
+    """Put the optimum beside a tested plan. Only the shared metrics and tables keep their names.
+
+    Its bound is the tested plan's too, unless that plan, which may turn some riders away, is below it.
+    """
+
+    def beside(named: Mapping[str, Value], shared: Collection[str]) -> dict[str, Value]:
+        return {name if name in shared else OPTIMUM + name: value for name, value in named.items()}
+
+    proof = {name: value for name in ("objective", "bound") if (value := getattr(optimum, name)) is not None}
+    is_bounded = optimum.bound is not None and tested.objective is not None and optimum.bound <= tested.objective
+    return replace(
+        tested,
+        bound=optimum.bound if is_bounded else None,
+        metrics=tested.metrics | beside(optimum.metrics | proof, shared_metrics),
+        tables=tested.tables | beside(optimum.tables, shared_tables),
+    )
+
+
+def optimum_of(result: Result) -> Result:
+    """Return the result that the scenario has without making its plan hold, but with no `Plan`."""
+    if not is_tested(result):
+        return result
+    metrics, tables = _of_optimum(result.metrics), _of_optimum(result.tables)
+    objective, bound = metrics.pop("objective"), metrics.pop("bound", None)
+    scenario = result.scenario.varied(hold={"enabled": False})
+    return replace(
+        result, scenario=scenario, objective=objective, bound=bound, metrics=metrics, tables=tables, plan=None
+    )
+
+
+def _of_optimum(named: Mapping[str, Value]) -> dict[str, Value]:
+    """Return the optimum's entries, over those that both plans share."""
+    own = {name.removeprefix(OPTIMUM): value for name, value in named.items() if name.startswith(OPTIMUM)}
+    return {name: value for name, value in named.items() if not name.startswith(OPTIMUM)} | own
+
+
 class Hold(Settings):
     """The `[hold]` table: the targets that a plan must meet when it is played without foresight."""
 
     enabled: bool | None = setting(
         None, "Make it hold", "Add what the optimum lacks when played live. Left out, on with assumptions."
     )
-    served_share: float = setting(0.98, "Riders served", "The least share who get a ride.", gt=0, le=1)
+    served_share: float = setting(0.97, "Riders served", "The least share who get a ride.", gt=0, le=1)
     max_wait_min: float = setting(
         15.0, "Riders give up after", "A rider who cannot be picked up by then is not served.", gt=0, le=1440
     )

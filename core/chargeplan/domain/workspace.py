@@ -28,6 +28,7 @@ class Workspace:
         """Hand over the checked answer ahead of its comparisons. `preview` is called only if somebody listens.
 
         A preview lacks metrics, tables, rows, columns and warnings of the final result, but differs from it in none.
+        If the plan is then made to hold, that is true of the final result's `optimum_of`.
         """
         if self.on_preview:
             self.on_preview(preview())

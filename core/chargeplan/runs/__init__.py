@@ -4,8 +4,9 @@
 - `projects`: saved runs, and the file in which they travel.
 - `reports`: comparisons, the HTML report and the exports.
 - `sweeps`, `bill`, `new_scenario`: many runs of one scenario, the bill of a load, and a folder to start from.
-- `workers`, `storage`, `imports`, `handoff`: worker processes, results as files, the kinds of input file, and a plan
-  as a scenario for the simulation.
-- `running`, `scenarios`: the one way to run a study, and scenarios as TOML.
+- `workers`, `storage`, `imports`: worker processes, results as files, and the kinds of input file.
+- `running`: the one way to run a study.
+- `tested_plans`: a plan as a scenario for the simulation, and making it hold there.
+- `scenarios`: scenarios as TOML.
 - `registry`, `samples`, `formats`: the studies, the shipped samples, and the versions of stored files.
 """

@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, Any
 from chargeplan.domain.errors import InputError
 
 if TYPE_CHECKING:
+    from chargeplan.business.handoff import Handoff
     from chargeplan.charts.presentation import Presentation
-    from chargeplan.domain.plan import Handoff, Plan
+    from chargeplan.domain.plan import Plan
     from chargeplan.domain.result import Result
     from chargeplan.domain.scenario import Scenario
     from chargeplan.domain.workspace import Workspace
@@ -71,6 +72,10 @@ class Study:
     def handoff(self, result: Result, plan: Plan) -> Handoff:
         """Return what the simulation needs to know of this result's plan."""
         return self._part("results.handoff", "handoff")(result, plan)
+
+    def as_tested(self, optimum: Result, tested: Result) -> Result:
+        """Give a tested plan's result the names and tables that this study's results have."""
+        return self._part("results.handoff", "as_tested")(optimum, tested)
 
     def _part(self, module: str, name: str) -> Any:
         return pkgutil.resolve_name(f"chargeplan.studies.{self.folder}.{module}:{name}")

@@ -9,9 +9,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from chargeplan.business.rollout import check_length
 from chargeplan.domain.advice import with_tested_advice
 from chargeplan.domain.equipment import FuelVehicle
 from chargeplan.domain.errors import ChargeplanError, InfeasibleError
+from chargeplan.domain.planning import CityFleetScenario
 from chargeplan.domain.result import Result
 from chargeplan.domain.scenario import FleetScenario, Scenario
 from chargeplan.domain.settings import declared_keys, hint, value_at
@@ -21,6 +23,8 @@ from chargeplan.readers.energy.tariffs import read_tariff
 from chargeplan.runs.registry import STUDIES, study_named
 from chargeplan.runs.samples import is_users_file
 
+# Of the progress bar, if the optimum is then made to hold.
+_SHARE_FOR_OPTIMUM = 0.3
 _loaded: set[str] = set()
 
 
@@ -53,7 +57,24 @@ def run_without_advice(workspace: Workspace, scenario: Scenario) -> Result:
 
     if listener := workspace.on_preview:
         workspace = replace(workspace, on_preview=lambda preview: listener(completed(preview)))
-    return completed(study.solve(scenario, inputs, workspace))
+    if not (isinstance(scenario, CityFleetScenario) and scenario.wants_tested_plan):
+        return completed(study.solve(scenario, inputs, workspace))
+    # It imports the simulation, which no other run needs.
+    from chargeplan.runs.tested_plans.making_hold import tested_plan
+
+    check_length(scenario.rollout, scenario.finance)
+    optimum = study.solve(scenario, inputs, _stretch(workspace, 0.05, _SHARE_FOR_OPTIMUM))
+    workspace.publish(lambda: optimum)
+    loading = time.perf_counter()
+    load_compiled_code("simulation")
+    started += time.perf_counter() - loading
+    deadline = started + scenario.solver.time_limit_s
+    return completed(tested_plan(optimum, _stretch(workspace, _SHARE_FOR_OPTIMUM, 1), deadline))
+
+
+def _stretch(workspace: Workspace, begin: float, end: float) -> Workspace:
+    """Return the workspace for a part of a run, whose progress fills this stretch of the bar."""
+    return replace(workspace, report=lambda share, message: workspace.report(begin + share * (end - begin), message))
 
 
 def _unused_input_warnings(scenario: Scenario) -> Iterator[str]:

@@ -7,11 +7,11 @@ import pytest
 
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.spreadsheet import to_csv
-from chargeplan.runs.handoff import as_simulation
 from chargeplan.runs.scenarios.files import changed, input_files
 from chargeplan.runs.scenarios.keys import sample_of
 from chargeplan.runs.scenarios.starting import starting_scenario
 from chargeplan.runs.storage.saved_run import SavedRun
+from chargeplan.runs.tested_plans.handoff import as_simulation
 from chargeplan.synthetic.city import generate_trips
 from tests.dashboard.pages.small_cases import CHANGES
 from tests.dashboard.scripts import (

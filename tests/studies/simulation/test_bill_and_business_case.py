@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import chargeplan
-from chargeplan.runs.handoff import as_simulation
+from chargeplan.runs.tested_plans.handoff import as_simulation
 from tests.studies.simulation.cases import CITY, PLAIN, SHUTTLE, files
 from tests.support import MIDNIGHT, file_with, written
 
@@ -135,9 +135,13 @@ def test_a_shuttles_business_case_is_what_it_is_on_paper(tmp_path):
     km = 365 * 24 * (0.5 + 2 + 2.5)
     assert (electric.km_per_year, fuel.km_per_year) == pytest.approx((km, km * 3 / 5), rel=1e-3)
     assert electric.co2_t_per_year == pytest.approx(km * 0.2 * 400 / 1e6, rel=1e-3)
-    assert result.metrics["capital_cost"] == 42000 + 2 * 58000
+    # A stop takes 1 kWh, which is 4 kW over a step, unless it straddles two. The preset's price is 182 a kW.
+    (connection_kw,) = result.tables["grid"]["connection_kw"]
+    assert 2 < connection_kw <= 5
+    assert result.metrics["capital_cost"] == 42000 + 2 * 58000 + 182 * connection_kw
     assert result.metrics["vehicle_cost_per_day"] == pytest.approx(VEHICLE_PER_YEAR / 365)
     on_paper = VEHICLE_PER_YEAR + 2 * CHARGER_PER_YEAR + km * (0.05 + 0.2 * 0.1)
+    on_paper += 182 * connection_kw * 0.06 / (1 - 1.06**-30)
     assert result.metrics["levelised_cost_per_year"] == pytest.approx(on_paper, rel=1e-3)
     assert "missed" not in electric.basis
 

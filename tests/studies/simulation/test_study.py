@@ -8,10 +8,10 @@ import pytest
 import chargeplan
 from chargeplan import InputError
 from chargeplan.domain.workspace import Workspace
-from chargeplan.runs.handoff import as_simulation, why_untestable
 from chargeplan.runs.running import run_in
 from chargeplan.runs.storage.output import write_result
 from chargeplan.runs.storage.stored_result import read_result
+from chargeplan.runs.tested_plans.handoff import as_simulation, why_untestable
 from chargeplan.studies.simulation.study import restore_plan
 from tests.studies.simulation.cases import CAR, CITY, PLAIN, SHUTTLE, files, scenario, simulate
 from tests.studies.siting.cities import commuters, site

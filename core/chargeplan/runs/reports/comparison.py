@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from chargeplan.charts import business_case, curves, theme
 from chargeplan.charts.display import Display
 from chargeplan.charts.presentation import Measure
+from chargeplan.domain.planning import optimum_of
 from chargeplan.domain.wording import in_prose
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.samples import is_sample_file, portable_name
@@ -62,7 +63,7 @@ def _ranking(runs: Sequence[SavedRun], display: Display) -> tuple[str, list[str]
             headline += objection.replace("But it", f"But “{run.name}”") if is_tie else objection
     # Sampling errors and optimality gaps could together account for a difference this large.
     uncertainty = sum(
-        run.result.metrics.get(cost.margin, 0) + (run.result.gap or 0) * abs(amount)
+        run.result.metrics.get(cost.margin, 0) + (optimum_of(run.result).gap or 0) * abs(amount)
         for run, amount in zip(best_two, costs, strict=True)
     )
     if not is_tie and abs(costs[0] - costs[1]) <= max(uncertainty, presentation.tie_share * abs(costs[0])):

@@ -4,12 +4,15 @@ from chargeplan.charts.business_case import has_business_case
 from chargeplan.charts.display import Display
 from chargeplan.charts.presentation import has_rows
 from chargeplan.charts.sections import Section, SectionMaker
+from chargeplan.domain.planning import is_tested
 from chargeplan.domain.result import Result
 from chargeplan.runs.reports.business_tables import business_section
 from chargeplan.runs.reports.grid_section import grid_section
 from chargeplan.runs.reports.rollout_section import rollout_section
+from chargeplan.runs.reports.tested_section import tested_section
 
 SECTIONS = (
+    SectionMaker("Tested plan", tested_section, is_tested),
     SectionMaker("Business case", business_section, has_business_case),
     SectionMaker("Grid connection", grid_section, has_rows("grid")),
     SectionMaker("Roll-out", rollout_section, has_rows("rollout")),

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from chargeplan.domain.errors import ChargeplanError, InfeasibleError, InputError
+from chargeplan.domain.planning import optimum_of
 from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.workspace import Workspace
 from chargeplan.runs.running import as_our_fault, run_without_advice
@@ -26,7 +27,9 @@ def outcome_of(scenario: Scenario, workspace: Workspace) -> Outcome:
         return failure(error)
     except Exception as fault:
         return failure(as_our_fault(fault))
-    summary = {"status": result.status, "objective": result.objective, "gap": result.gap} | bill_entries(result)
+    # The gap says which rows are a tie. A tested plan's own is mostly the price of not knowing the future.
+    gap = optimum_of(result).gap
+    summary = {"status": result.status, "objective": result.objective, "gap": gap} | bill_entries(result)
     # Through JSON, so that a fresh outcome equals one from the journal.
     outcome: Outcome = json.loads(json.dumps(summary | result.metrics | {"warnings": "\n".join(result.warnings)}))
     return outcome

@@ -29,7 +29,7 @@ def fleet_accounts(
     return FleetAccounts(
         vehicles=[Purchase("vehicles", fleet, costs.vehicle_cost(scenario), scenario.vehicle.name)],
         equipment=[
-            *_batteries(fleet, figures["batteries_cost_per_year"], scenario),
+            *battery_purchases(fleet, figures["batteries_cost_per_year"], scenario),
             *_stations(tables["stations"], scenario),
             *connection_purchases(tables["grid"], scenario.connection),
         ],
@@ -57,7 +57,7 @@ def _stations(stations: pd.DataFrame, scenario: FleetSizeScenario) -> list[Purch
     return [*purchases, Purchase("sites", costs.new_sites(stations), costs.site_cost(scenario))]
 
 
-def _batteries(fleet: int, wear_per_year: float, scenario: FleetSizeScenario) -> list[Purchase]:
+def battery_purchases(fleet: int, wear_per_year: float, scenario: FleetSizeScenario) -> list[Purchase]:
     """Return the batteries that are not in the vehicles' price, with the one life at which they cost this wear."""
     if not wear_per_year:
         return []

@@ -4,6 +4,7 @@ import math
 
 from chargeplan.charts.display import Display
 from chargeplan.charts.presentation import Chart, Measure, Picture, Presentation, mean_day
+from chargeplan.charts.tested_plan import with_tested_plan
 from chargeplan.domain.result import Result
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
 from chargeplan.studies.fleet_size.views import figures, headline, pooling
@@ -60,7 +61,7 @@ _CHARTS = {
 }
 
 
-PRESENTATION = Presentation(
+_OF_OPTIMUM = Presentation(
     title="Fleet sizing",
     objective="the number of vehicles, without spares",
     sentence=lambda result, _: headline.sentence(result),
@@ -93,3 +94,4 @@ PRESENTATION = Presentation(
         "tariff.price_per_kwh",
     ),
 )
+PRESENTATION = with_tested_plan(_OF_OPTIMUM)

@@ -20,20 +20,25 @@ def charger_map(result: Result, hour: int | None) -> maps.Map:
     chargers = result.tables["plugs"].pivot_table("plugs", "zone", "kw").loc[zones.index]
     colours = dict(zip(chargers.columns, _power_colours(len(chargers.columns)), strict=True))
     chargers = chargers.loc[:, chargers.sum() >= 0.05]
-    in_use = _during(hour, result, "load").groupby("zone")["plugs_in_use"].max()[zones.index]
-    deadheads = _deadheads(_during(hour, result, "drives"), zones)
     counts = zones["plugs"].map("{:,.0f}".format)
+    if hour is not None:
+        in_use = _during(hour, result, "load").groupby("zone")["plugs_in_use"].max()[zones.index]
+        counts = in_use.map("{:,.0f}/".format) + counts
     mixes = [", ".join(f"{n:,.0f} × {kw:g} kW" for kw, n in row.items() if n >= 0.5) for _, row in chargers.iterrows()]
     zones = zones.assign(
         tip=[f"{label}: {mix or 'no plugs'}" for label, mix in zip(zones["label"], mixes, strict=True)],
-        text=counts if hour is None else in_use.map("{:,.0f}/".format) + counts,
+        text=counts,
     )
     view = glyphs.view_of(zones)
     layers = [maps.outline_layer(outlines)] if len(outlines) else []
-    layers.append(glyphs.arrow_layer(deadheads.head(_MAX_ARROWS), zones, theme.EMPTY))
+    legend = [(colours[kw], f"{kw:g} kW") for kw in chargers]
+    # A tested plan's vehicles do not drive from zone to zone.
+    if "drives" in result.tables:
+        deadheads = _deadheads(_during(hour, result, "drives"), zones)
+        layers.append(glyphs.arrow_layer(deadheads.head(_MAX_ARROWS), zones, theme.EMPTY))
+        some = f" (the {_MAX_ARROWS} busiest routes)" if len(deadheads) > _MAX_ARROWS else ""
+        legend.append((theme.EMPTY, f"Empty drives{some}"))
     layers += glyphs.pie_layers(zones, chargers.to_numpy(), [colours[kw] for kw in chargers], view)
-    arrows = f"Empty drives (the {_MAX_ARROWS} busiest routes)" if len(deadheads) > _MAX_ARROWS else "Empty drives"
-    legend = [*((colours[kw], f"{kw:g} kW") for kw in chargers), (theme.EMPTY, arrows)]
     return maps.Map(maps.deck(layers, view), legend)
 
 

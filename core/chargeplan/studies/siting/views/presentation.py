@@ -6,6 +6,7 @@ import pandas as pd
 
 from chargeplan.charts.display import Display
 from chargeplan.charts.presentation import Chart, Measure, Picture, Presentation
+from chargeplan.charts.tested_plan import with_tested_plan
 from chargeplan.domain.result import Result
 from chargeplan.studies.siting.scenario import SitingScenario
 from chargeplan.studies.siting.views import figures, headline
@@ -42,7 +43,7 @@ def _drives(result: Result) -> pd.DataFrame:
     return ends.merge(result.tables["zones"][["zone", "lat", "lon"]], how="left").drop(columns="zone")
 
 
-PRESENTATION = Presentation(
+_OF_OPTIMUM = Presentation(
     title="Station siting",
     objective="the cost a day",
     sentence=headline.sentence,
@@ -71,3 +72,4 @@ PRESENTATION = Presentation(
     without_extras=_without_comparisons,
     routes=_drives,
 )
+PRESENTATION = with_tested_plan(_OF_OPTIMUM)

@@ -2,26 +2,32 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
-from chargeplan.domain.economics import CHARGER_ITEMS, VEHICLE_ITEMS, CostBreakdown, Finance
+from chargeplan.business.handoff import Handoff
+from chargeplan.domain.economics import CHARGER_ITEMS, VEHICLE_ITEMS, AssetCost, CostBreakdown, Finance
 from chargeplan.domain.equipment import Charger, default_charger_cost, default_vehicle_cost
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.plan import NAMED_STATION_COLUMNS
+from chargeplan.domain.planning import CityFleetScenario, is_tested, optimum_of
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import declared_keys, value_at
 from chargeplan.runs.registry import STUDIES
-from chargeplan.studies.simulation.scenario import FleetVehicle
+from chargeplan.runs.scenarios.files import parse_scenario
+from chargeplan.runs.tested_plans.site_plans import SitePlans
+from chargeplan.studies.simulation.scenario import FleetVehicle, SimulationScenario
 
 # The keys that mean the same in the simulation.
 SHARED_KEYS = ("inputs.trips", "inputs.zones", "read.trips.", "read.zones.", "travel.", "tariff.", "time.", "seed")
 # Those that only a business case uses.
 _BUSINESS_KEYS = ("finance.", "fuel_vehicle.", "carbon.")
 _CHARGER_PRICE_KEYS = ("price", "priced_kw", "upkeep_share", "incentive")
-# The planners charge whenever a vehicle is idle, so the simulation may charge one that is nearly full too.
-_HIGHEST_THRESHOLD = 0.9
+# The items of siting's cost table that nobody is paid.
+_STEERING_ITEMS = ("carbon", "unserved_trips")
+# How a plan is put to the test.
+PLAYED_WEEKS: dict[str, Any] = {"simulation.requests": "drawn", "simulation.days": 7, "simulation.runs": 4}
 
 
 def why_untestable(result: Result) -> str | None:
@@ -33,41 +39,73 @@ def why_untestable(result: Result) -> str | None:
     return None
 
 
-def as_simulation(result: Result) -> tuple[dict[str, Any], pd.DataFrame]:
-    """Return the simulation's keys to change, and the table for its `inputs.stations`.
+def handoff_of(result: Result) -> Handoff:
+    """Return what the simulation needs to know of the result's optimum. Raises `InputError` if it cannot be played."""
+    if reason := why_untestable(result):
+        raise InputError(reason)
+    study, optimum = STUDIES[result.study], optimum_of(result)
+    plan = optimum.plan or study.restore_plan(optimum)
+    assert plan is not None
+    return study.handoff(optimum, plan)
 
-    Vehicles and chargers cost what they do in the plan. The changes include `assumptions`, so they are for
+
+def as_simulation(result: Result) -> tuple[dict[str, Any], pd.DataFrame]:
+    """Return the keys of a simulation that plays the result's plan for random weeks, and its `inputs.stations`.
+
+    Vehicles and chargers cost what they do in the plan. The keys include `assumptions`, so they are for
     `load_scenario`; `changed` takes them only for a scenario that has the same.
     """
-    if (reason := why_untestable(result)) or result.plan is None:
-        raise InputError(reason)
-    scenario, plan = result.scenario, result.plan
-    handoff = STUDIES[result.study].handoff(result, plan)
-    costs = CostBreakdown.from_table(result.tables["costs"]).per("day")
-    is_flat = len(set(value_at(scenario, "tariff.hourly_prices"))) == 1 and not value_at(scenario, "tariff.file")
-    shared = [key for key, _ in declared_keys(type(scenario)) if key.startswith(SHARED_KEYS)]
+    handoff, scenario, plan = handoff_of(result), result.scenario, result.plan
+    assert plan is not None and isinstance(scenario, CityFleetScenario)
+    stations = plan.stations[plan.stations["station_id"].isin(handoff.stations["station_id"])].reset_index(drop=True)
+    costs, sites = CostBreakdown.from_table(result.tables["costs"]).per("day"), SitePlans(handoff, optimum_of(result))
+    # The simulation prices the connections itself, from its own peaks.
+    chargers_per_day = costs.of(*CHARGER_ITEMS) - costs.of("grid_upgrades")
+    shared = [key for key, _ in declared_keys(type(scenario)) if key.startswith((*SHARED_KEYS, "connection."))]
     changes: dict[str, Any] = {key: value_at(scenario, key) for key in shared} | {
         "vehicles": [
             vehicle.model_dump(include=set(FleetVehicle.model_fields)) | handoff.vehicle_keys | {"share": float(count)}
             for vehicle, count in plan.mix or ((plan.vehicle, plan.vehicles),)
         ],
         "fleet.vehicles": plan.vehicles,
+        **PLAYED_WEEKS,
         "simulation.demand_scale": handoff.demand_scale,
+        "simulation.max_wait_min": scenario.hold.max_wait_min,
         "charger.efficiency": plan.charger.efficiency,
-        "charger.cost_per_day": float(costs.of(*CHARGER_ITEMS) / handoff.stations["chargers"].sum()),
+        "charger.cost_per_day": float(chargers_per_day / stations["chargers"].sum()),
         "assumptions": scenario.assumptions,
         "finance.discount_rate": scenario.terms.discount_rate,
-        "charging.rule": "by_demand" if is_flat else "by_tariff",
-        "charging.highest_threshold": _HIGHEST_THRESHOLD,
-        "promised.served_share": handoff.served_share,
-        "promised.cost_per_day": costs.total,
+        "charging.rule": "managed",
+        "charging.peak_kw": result.metrics.get("peak_limit_kw"),
+        "sites": sites.entries(result.tables.get("charging_plan", sites.table(sites.connection_kw))),
+        "promised.served_share": result.metrics.get("served_share", handoff.served_share),
+        "promised.cost_per_day": costs.total if is_tested(result) else optimum_cost_per_day(result),
         "promised.peak_kw": float(result.metrics["peak_kw"]),
     }
     if scenario.assumptions:
         changes = _business_keys(result) | changes
         changes["vehicles"] = _priced_vehicles(changes["vehicles"], costs.of(*VEHICLE_ITEMS), scenario.terms)
-        changes |= _priced_charger(plan.charger, handoff.stations, costs.of(*CHARGER_ITEMS), scenario.terms)
-    return changes, handoff.stations[NAMED_STATION_COLUMNS]
+        changes |= _priced_charger(plan.charger, stations, chargers_per_day, scenario.terms)
+    return changes, stations[NAMED_STATION_COLUMNS]
+
+
+def simulation_scenario(changes: dict[str, Any]) -> SimulationScenario:
+    """Return the scenario that has these keys, and the simulation's defaults for the rest."""
+    return cast(SimulationScenario, parse_scenario(b'study = "simulation"', "The simulation", str, changes))
+
+
+def optimum_cost_per_day(optimum: Result) -> float:
+    """Return what an optimum pays for a day: with all its connections, and without the prices that only steer it."""
+    costs = CostBreakdown.from_table(optimum.tables["costs"]).per("day")
+    return costs.total - costs.of(*_STEERING_ITEMS, "grid_upgrades") + connections_per_day(optimum)
+
+
+def connections_per_day(result: Result) -> float:
+    """Return what a result's upgrades cost to own. One of format 1 has only those that its optimiser paid for."""
+    if "connection_cost" not in result.metrics:
+        return CostBreakdown.from_table(result.tables["costs"]).per("day").of("grid_upgrades")
+    upgrades = AssetCost(price=result.metrics["connection_cost"], life_years=result.scenario.connection.life_years)
+    return upgrades.per_day(result.scenario.terms)
 
 
 def _business_keys(result: Result) -> dict[str, Any]:
