@@ -15,7 +15,7 @@ _SECONDS_PER_DAY = 0.05  # the tables and the check of a day, however small
 _SECONDS_PER_TRIP = 2e-5  # the work that is linear in the trips
 _SECONDS_TO_MATCH_A_MILLION = 30.0  # for a day of a million trips
 _MATCHING_EXPONENT = 1.5  # a busier day also has more edges for each trip
-_SECONDS_TO_AUCTION_A_TRIP = 2e-4  # on a day of up to fleet.least_empty_up_to trips
+_SECONDS_TO_AUCTION_A_MILLION = 1000.0  # besides, if fleet.least_empty_up_to allows it
 _REMEDY = "Choose fewer days with read.trips.first_day and last_day, or give the trips of a smaller area."
 
 
@@ -25,6 +25,6 @@ def check_size(trips: pd.DataFrame, scenario: FleetSizeScenario) -> None:
     size = f"{counted(len(trips), 'trip')} on {counted(len(trips_by_day), 'day')}"
     memory = _BYTES_PER_TRIP * len(trips) + _BYTES_PER_TRIP_IN_MATCHING * trips_by_day.max()
     check_memory(memory + _BYTES_PER_STEP * len(trips_by_day) * scenario.time.steps, size, _REMEDY)
-    matching_s = _SECONDS_TO_MATCH_A_MILLION * (trips_by_day / 1e6) ** _MATCHING_EXPONENT
-    matching_s += _SECONDS_TO_AUCTION_A_TRIP * trips_by_day * (trips_by_day <= scenario.fleet.least_empty_up_to)
+    auction_s = _SECONDS_TO_AUCTION_A_MILLION * (trips_by_day <= scenario.fleet.least_empty_up_to)
+    matching_s = (_SECONDS_TO_MATCH_A_MILLION + auction_s) * (trips_by_day / 1e6) ** _MATCHING_EXPONENT
     check_time(np.sum(_SECONDS_PER_DAY + _SECONDS_PER_TRIP * trips_by_day + matching_s), scenario, size, _REMEDY)

@@ -136,7 +136,7 @@ def assumption_notes(metrics: dict[str, float], scenario: FleetSizeScenario) -> 
     if "empty_km_lower_bound_per_day" not in metrics:
         yield (
             "So large a day gets only a quick search, which can leave the empty drives far longer than the least. "
-            "Raise fleet.least_empty_up_to for a thorough one, which takes several times as long."
+            "Raise fleet.least_empty_up_to for a thorough one, which takes many times as long."
         )
     insurance = "" if scenario.vehicle.upkeep_per_year or scenario.fuel_vehicle.upkeep_per_year else "insurance, "
     yield f"A year is 365 such days. Costs leave out drivers, {insurance}parking and land."
