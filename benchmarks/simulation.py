@@ -1,4 +1,4 @@
-"""The fleet simulation against NREL's HIVE: `python -m benchmarks.simulation [speed] [scale]`."""
+"""The fleet simulation against NREL's HIVE: `python -m benchmarks.simulation [speed] [scale] [hold]`."""
 
 import statistics
 import tempfile
@@ -13,7 +13,9 @@ from benchmarks.peers.hive import CANCEL_S, STRAIGHT_KMH, install_hive, run_hive
 from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.travel.geo import great_circle_km
 from chargeplan.runs.running import run
-from chargeplan.runs.scenarios.files import changed, load_scenario
+from chargeplan.runs.scenarios.files import changed, load_scenario, parse_scenario
+from chargeplan.runs.scenarios.starting import starting_scenario
+from chargeplan.runs.tested_plans.handoff import as_simulation, simulation_scenario
 from chargeplan.studies.simulation.scenario import smallest_scenario
 from chargeplan.synthetic.city import generate_trips
 
@@ -29,6 +31,13 @@ LIKE_HIVE = {
     "idling.relocate": False,
     "charging.rule": "fixed",
 }
+POLICIES = {
+    "first come": {},
+    "batched": {"dispatch.rule": "batched"},
+    # Half of each station's power, so that the limit binds.
+    "managed": {"charging.rule": "managed", "charging.site_limit_kw": 100.0},
+}
+CHICAGO = ("chicago_taxi_2022-03-01.parquet", "chicago_taxi_2022-04-01.parquet")
 
 
 def stations_among(trips: pd.DataFrame, count: int, chargers: int) -> pd.DataFrame:
@@ -56,20 +65,18 @@ def driven_straight(trips: pd.DataFrame) -> pd.DataFrame:
 
 
 def speed() -> None:
-    """Time a day against HIVE, with each dispatch policy."""
+    """Time a day against HIVE, with each policy."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if (python := install_hive(folder / "hive")) is None:
             return
-        header("trips", "vehicles", "dispatch", "served: HIVE, ours", "HIVE", "whole study", "ratio")
+        header("trips", "vehicles", "policy", "served: HIVE, ours", "HIVE", "whole study", "ratio")
         for count, vehicles in ((2_000, 100), (6_400, 900)):
             trips = driven_straight(generate_trips(count))
             stations = stations_among(trips, 10, 4)
             peer = run_hive(python, trips, stations, vehicles, folder / f"run_{count}")
-            for rule in ("first_come", "batched"):
-                case = scenario(
-                    folder, trips, stations, LIKE_HIVE | {"fleet.vehicles": vehicles, "dispatch.rule": rule}
-                )
+            for rule, keys in POLICIES.items():
+                case = scenario(folder, trips, stations, LIKE_HIVE | {"fleet.vehicles": vehicles} | keys)
                 results = [run(case) for _ in range(REPEATS)]
                 seconds, served = statistics.median(r.seconds for r in results), results[0].metrics["served"]
                 times = f"{peer.seconds:.1f} s", f"{seconds:.2f} s", f"{peer.seconds / seconds:.0f}×"
@@ -106,5 +113,41 @@ def scale() -> None:
             )
 
 
+def hold() -> None:
+    """Plan each city under the taxi preset, make the plan hold, and play it with another seed."""
+    header(
+        "trips",
+        "study",
+        "optimum",
+        "tested plan",
+        "served",
+        "queue",
+        "peak over promise",
+        "cost over promise",
+        "optimum alone",
+        "planned and made to hold",
+    )
+    for path in (None, *real_files(*CHICAGO)):
+        for study in ("fleet_size", "siting"):
+            keys = {"study": study, "assumptions": "taxi", "inputs.trips": path}
+            case = parse_scenario(b"", "The benchmark", str, keys) if path else starting_scenario(study)
+            alone, result = run(changed(case, {"hold.enabled": False})), run(case)
+            keys, stations = as_simulation(result)
+            played = run(simulation_scenario(keys | {"inputs.stations": stations, "seed": 1})).metrics
+            plans = result.tables["plans"].set_index("plan")
+            row(
+                Path(path).stem if path else "sample",
+                study,
+                *(f"{plans['vehicles'][plan]:,} and {plans['chargers'][plan]:,}" for plan in ("optimum", "tested")),
+                f"{played['served_share_mean']:.1%}",
+                f"{played['mean_queue_min_mean']:.1f} min",
+                *(
+                    f"{played[f'{name}_mean'] / played[f'promised_{name}'] - 1:+.1%}"
+                    for name in ("peak_kw", "cost_per_day")
+                ),
+                *(f"{own.seconds:.1f} s" for own in (alone, result)),
+            )
+
+
 if __name__ == "__main__":
-    run_chosen(speed, scale)
+    run_chosen(speed, scale, hold)

@@ -97,7 +97,7 @@ render(
         study="fleet_size",
         controls=controls,
         views=[
-            View("Overview", "map", "load"),
+            View("Overview", "map", "load", is_early=True),
             View("The fleet", "status", "fleet", each_day, wide=[each_day]),
             View("Costs and CO₂", "costs", "co2"),
             wide_view("Pooling", against_today),

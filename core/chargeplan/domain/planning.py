@@ -1,6 +1,6 @@
 """What follows a planner's optimum: making it hold when played live, and rolling it out by year."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Self, TypeVar
 
@@ -21,7 +21,7 @@ SharesByYear = Annotated[
 ]
 
 
-# A tested plan's result has each metric and table of the optimum under this.
+# Where a tested plan has a metric or table of its own, the optimum's has this before its name.
 OPTIMUM = "optimum_"
 
 
@@ -30,24 +30,22 @@ def is_tested(result: Result) -> bool:
     return f"{OPTIMUM}objective" in result.metrics
 
 
-def with_optimum(
-    tested: Result, optimum: Result, shared_metrics: Collection[str], shared_tables: Collection[str]
-) -> Result:
-    """Put the optimum beside a tested plan. Only the shared metrics and tables keep their names.
+def with_optimum(tested: Result, optimum: Result) -> Result:
+    """Put the optimum beside a tested plan. What only the optimum has, such as its schedule, keeps its name.
 
     Its bound is the tested plan's too, unless that plan, which may turn some riders away, is below it.
     """
 
-    def beside(named: Mapping[str, Value], shared: Collection[str]) -> dict[str, Value]:
-        return {name if name in shared else OPTIMUM + name: value for name, value in named.items()}
+    def beside(own: Mapping[str, Value], of_optimum: Mapping[str, Value]) -> dict[str, Value]:
+        return dict(own) | {OPTIMUM + name if name in own else name: value for name, value in of_optimum.items()}
 
-    proof = {name: value for name in ("objective", "bound") if (value := getattr(optimum, name)) is not None}
+    proof = {OPTIMUM + name: value for name in ("objective", "bound") if (value := getattr(optimum, name)) is not None}
     is_bounded = optimum.bound is not None and tested.objective is not None and optimum.bound <= tested.objective
     return replace(
         tested,
         bound=optimum.bound if is_bounded else None,
-        metrics=tested.metrics | beside(optimum.metrics | proof, shared_metrics),
-        tables=tested.tables | beside(optimum.tables, shared_tables),
+        metrics=beside(tested.metrics, optimum.metrics) | proof,
+        tables=beside(tested.tables, optimum.tables),
     )
 
 
@@ -64,7 +62,7 @@ def optimum_of(result: Result) -> Result:
 
 
 def _of_optimum(named: Mapping[str, Value]) -> dict[str, Value]:
-    """Return the optimum's entries, over those that both plans share."""
+    """Put the optimum's entries back under their names. Those that only the tested plan has do no harm."""
     own = {name.removeprefix(OPTIMUM): value for name, value in named.items() if name.startswith(OPTIMUM)}
     return {name: value for name, value in named.items() if not name.startswith(OPTIMUM)} | own
 

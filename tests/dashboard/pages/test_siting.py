@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from chargeplan.domain.planning import optimum_of
 from tests.dashboard.scripts import (
     choose,
     click,
@@ -62,8 +63,9 @@ def test_a_limit_that_is_too_low_is_explained_and_one_that_binds_is_priced(app):
     type_in(unfold(app, "Limits"), "Grid limit", "0.1")
     assert "grid limit is too low" in app.error[0].value
     type_in(app, "Price of raising", "0.5")
-    assert 0 < shown_result(app).metrics["upgrade_kw"] <= peak + 20
-    assert shown_result(app).tables["zones"]["value_per_kw_day"].max() == pytest.approx(0.5, abs=0.01)
+    optimum = optimum_of(shown_result(app))
+    assert 0 < optimum.metrics["upgrade_kw"] <= peak + 20
+    assert optimum.tables["zones"]["value_per_kw_day"].max() == pytest.approx(0.5, abs=0.01)
 
 
 def test_the_presets_stand_side_by_side_and_one_moves_the_sliders(app):

@@ -102,7 +102,7 @@ def test_every_lever_is_a_key_and_every_suggestion_differs_from_the_rest(result)
 def test_the_compared_load_is_that_of_the_mean_day(result):
     tables, figures, kw = result.tables, result.metrics, STUDIES[result.study].presentation.load_kw(result)
     kwh_a_day = {
-        "fleet_size": lambda: figures["grid_kwh_per_day"],
+        "fleet_size": lambda: figures["grid_kwh_per_day"] - tables["days"]["overnight_move_kwh"].mean(),
         "siting": lambda: figures["bought_kwh_per_day"],
         "simulation": lambda: tables["runs"]["energy_charged_kwh"].mean() / result.scenario.charger.efficiency,
         "corridor": lambda: tables["stations"]["kwh_per_day"].sum(),

@@ -64,6 +64,7 @@ def test_the_optimum_beside_it_is_the_result_without_holding(tested):
     assert alone.metrics.items() <= beside.metrics.items()
     for name, table in alone.tables.items():
         pd.testing.assert_frame_equal(beside.tables[name], table, obj=name)
+    assert alone.metrics.keys() <= tested.metrics.keys() and alone.tables.keys() <= tested.tables.keys()
     assert tested.plan.vehicles >= alone.plan.vehicles
     assert (tested.plan.stations["chargers"] >= alone.plan.stations["chargers"]).all()
 
@@ -126,9 +127,9 @@ def test_a_stricter_target_is_met_at_a_higher_cost():
 
 
 def test_a_peak_target_is_never_passed():
-    result = plan("fleet_size", {"hold.peak_kw": 120.0})
-    assert result.metrics["holds"] and result.metrics["optimum_peak_kw"] > 120
-    assert played(result).tables["runs"]["peak_kw"].max() <= 120 + 1e-6
+    result = plan("fleet_size", {"hold.peak_kw": 90.0})
+    assert result.metrics["holds"] and result.metrics["optimum_peak_kw"] > 90
+    assert played(result).tables["runs"]["peak_kw"].max() <= 90 + 1e-6
 
 
 def test_a_target_that_cannot_be_met_is_said_so_with_its_cause():

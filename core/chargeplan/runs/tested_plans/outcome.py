@@ -31,7 +31,7 @@ _RUNNING_ITEMS = {"energy": "electricity", "upkeep": "maintenance"}
 _COST_GROUPS = {
     "vehicles": VEHICLE_ITEMS,
     "chargers": ("chargers", "plugs", "sites"),
-    "electricity": ("electricity", "energy", "demand_charges", "fixed_charges"),
+    "electricity": ("electricity", "overnight_move_energy", "energy", "demand_charges", "fixed_charges"),
     "maintenance": ("maintenance", "distance_with_riders", "distance_empty"),
 }
 _FUEL_BASIS = (

@@ -40,7 +40,7 @@ def certainty(result: Result) -> str:
     connections = ""
     if has_fleet_case(result) and result.metrics.get("connection_cost"):
         connections = " The cost a year includes the grid connections; the search and the sum to buy leave them out."
-    return f"{how_near} plan{as_many} {among}, and checked link by link.{before}{connections}"
+    return f"{how_near} plan{as_many} {among}, and checked link by link." + before + connections
 
 
 def key_figures(result: Result, display: Display) -> list[KeyFigure]:

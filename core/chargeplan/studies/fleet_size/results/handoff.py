@@ -14,15 +14,8 @@ from chargeplan.domain.result import Result
 from chargeplan.domain.time import HOUR_S, daily_means, to_seconds
 from chargeplan.studies.fleet_size.model import costs
 from chargeplan.studies.fleet_size.results.accounts import battery_purchases
+from chargeplan.studies.fleet_size.results.annual_accounts import MOVES_ITEM
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
-
-# These describe the trips and the fleet's bounds, so they are the same for both plans.
-_SHARED_METRICS = (
-    "trips rows_left_out days c_rate baseline_vehicles vehicles_lower_bound vehicles_unlimited_range "
-    "vehicles_two_stage vehicles_without_rest"
-)
-# The optimum's schedule is among them, since the tested plan has all that it needs.
-_SHARED_TABLES = "left_out outlines pickups travel prices assignments charging"
 
 
 def handoff(result: Result, plan: Plan) -> Handoff:
@@ -60,8 +53,13 @@ def as_tested(optimum: Result, tested: Result) -> Result:
         "stations_in_use": len(own),
         "chargers": int(listed["chargers"].sum()),
         "chargers_in_use": figures["chargers"],
-        **{f"{item}_cost_per_year": cost for item, cost in year.items.items()},
+        # A fleet that is played day after day has these among its other drives.
+        "overnight_move_km_per_day": 0.0,
+        **{f"{item}_cost_per_year": year.of(item) for item in (*year.items, "batteries", MOVES_ITEM)},
     }
+    if "fleets" in tested.tables:
+        metrics["petrol_fleet_vehicles"] = int(tested.tables["fleets"].set_index("fleet")["vehicles"]["fuel"])
+        metrics["petrol_fleet_cost_per_year"] = figures["fuel_levelised_cost_per_year"]
     # The played day has no date, so it takes the clock times of the first that was planned.
     first_day = optimum.tables["load"].head(cast(FleetSizeScenario, optimum.scenario).time.steps)
     by_station = load.assign(day=first_day["day"].iloc[0], time=first_day["time"].to_numpy()[load["step"]])
@@ -72,7 +70,7 @@ def as_tested(optimum: Result, tested: Result) -> Result:
         "station_load": by_station.loc[load["kw"] > 0, ["station_id", "day", "time", "kw"]].reset_index(drop=True),
     }
     tested = replace(tested, objective=figures["vehicles"], metrics=metrics, tables=tables)
-    return with_optimum(tested, optimum, _SHARED_METRICS.split(), _SHARED_TABLES.split())
+    return with_optimum(tested, optimum)
 
 
 def _hourly_load(result: Result) -> pd.DataFrame:

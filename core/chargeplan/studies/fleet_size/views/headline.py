@@ -97,7 +97,11 @@ def fuel_fleet(result: Result) -> dict[str, float]:
             result.tables["fleets"].set_index("fleet").loc["fuel", ["vehicles", "km_per_year", "co2_t_per_year"]]
         )
     planned = result.tables["emissions"].set_index("fleet").loc["petrol, planned", ["km_per_year", "co2_t_per_year"]]
-    return {"vehicles": result.metrics["vehicles_unlimited_range"], **planned}
+    # A result of format 1 counts no spares on fuel.
+    return {
+        "vehicles": result.metrics.get("petrol_fleet_vehicles", result.metrics["vehicles_unlimited_range"]),
+        **planned,
+    }
 
 
 def _costs(result: Result) -> tuple[float, float]:

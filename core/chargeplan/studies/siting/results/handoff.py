@@ -16,8 +16,6 @@ from chargeplan.domain.time import DAYS_PER_YEAR
 from chargeplan.studies.siting.results.tables import counts_to_buy
 from chargeplan.studies.siting.scenario import SitingScenario
 
-_SHARED_METRICS = ("trips", "level_kwh")
-_SHARED_TABLES = ("left_out", "outlines", "routes")
 # By metric, what the simulation lacks. Less than `_NOISE` of it is the solver's rounding.
 _UNPLAYABLE = {"solar_kw": "solar panels", "storage_kwh": "storage", "sold_kwh_per_day": "feeding in"}
 _NOISE = 0.05
@@ -72,10 +70,15 @@ def as_tested(optimum: Result, tested: Result) -> Result:
         "new_plugs": figures["new_chargers"],
         "unserved_trips": round(optimum.metrics["trips"] * (1 - figures["served_share"])),
         "cost_apart_from_vehicles_per_day": costs.total - costs.of("vehicles"),
+        "investment_per_day": costs.of("chargers", "grid_connections"),
+        "upgrade_kw": float(tested.tables["grid"]["upgrade_kw"].sum()),
+        "bought_kwh_per_day": figures["grid_kwh_per_day"],
         "km_per_day": figures["km_per_year"] / DAYS_PER_YEAR,
         "empty_km_per_day": figures["km_per_year"] * figures["empty_share"] / DAYS_PER_YEAR,
         "co2_t_per_day": figures["co2_t_per_year"] / DAYS_PER_YEAR,
     }
+    if "bill" in tested.tables:
+        metrics["bill_per_day"] = costs.of("electricity", "demand_charges", "fixed_charges")
     tables = tested.tables | {
         "stations": stations,
         "plugs": plugs,
@@ -85,7 +88,7 @@ def as_tested(optimum: Result, tested: Result) -> Result:
         "grid": tested.tables["grid"].assign(zone=lambda grid: zone_of[grid["station_id"]].to_numpy()),
     }
     tested = replace(tested, objective=figures["cost_per_day"], metrics=metrics, tables=tables)
-    return with_optimum(tested, optimum, _SHARED_METRICS, _SHARED_TABLES)
+    return with_optimum(tested, optimum)
 
 
 def _by_zone(result: Result, key: str, default: Any) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import pandas as pd
 from plotly.colors import sample_colorscale, unlabel_rgb
 
 from chargeplan.charts import glyphs, maps, theme
+from chargeplan.domain.planning import is_tested
 from chargeplan.domain.result import Result
 from chargeplan.domain.wording import counted
 from chargeplan.studies.siting.views.figures import zone_labels
@@ -33,7 +34,7 @@ def charger_map(result: Result, hour: int | None) -> maps.Map:
     layers = [maps.outline_layer(outlines)] if len(outlines) else []
     legend = [(colours[kw], f"{kw:g} kW") for kw in chargers]
     # A tested plan's vehicles do not drive from zone to zone.
-    if "drives" in result.tables:
+    if not is_tested(result):
         deadheads = _deadheads(_during(hour, result, "drives"), zones)
         layers.append(glyphs.arrow_layer(deadheads.head(_MAX_ARROWS), zones, theme.EMPTY))
         some = f" (the {_MAX_ARROWS} busiest routes)" if len(deadheads) > _MAX_ARROWS else ""

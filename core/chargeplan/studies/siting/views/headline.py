@@ -20,7 +20,10 @@ def sentence(result: Result, display: Display) -> str:
     trips, served = round(metrics["trips"]), round(metrics["trips"] - metrics["unserved_trips"])
     which = f"{served:,} of {counted(trips, 'trip')}" if served < trips else f"all {trips:,} trips"
     which = "the trip" if served == trips == 1 else which
-    return f"{fleet_and_chargers(metrics)} serve {which} for {display.money(metrics['cost_per_day'])} a day."
+    cost = f"{display.money(metrics['cost_per_day'])} a day"
+    if has_fleet_case(result) and result.tables["capital"]["item"].eq("grid_connections").any():
+        cost += ", before grid connections"
+    return f"{fleet_and_chargers(metrics)} serve {which} for {cost}."
 
 
 def fleet_and_chargers(metrics: Mapping[str, float]) -> str:
