@@ -1,8 +1,9 @@
-"""The tabs of the grid connection and the roll-out."""
+"""The tabs of the tested plan, the grid connection and the roll-out."""
 
 import pandas as pd
 import pytest
 
+from chargeplan.charts.display import share
 from tests.dashboard.scripts import click, control, figure, go_to, open_view, shown_result, submitted, text, type_in
 
 SHARES, BUDGET = "Electric share by year", "Budget a year"
@@ -21,6 +22,18 @@ def test_the_grid_connection_has_the_results_figures_and_its_table(open_small, d
     kw = shown_result(app).metrics["connection_kw"]
     assert figure(app, "To apply for") == f"{kw:,.0f} kW"
     assert pd.read_csv(download(app, "Connections by site"))["connection_kw"].sum() == kw
+
+
+@pytest.mark.parametrize("study", ["fleet_size", "siting"])
+def test_the_button_makes_an_optimum_hold_and_its_tab_shows_both_plans(open_small, download, study):
+    app = open_small(study, {"hold.enabled": False})
+    optimum = shown_result(app)
+    assert "Tested plan" not in [tab.label for tab in app.tabs]
+    tested = shown_result(open_view(click(app, "Make it hold"), "Tested plan"))
+    assert "when run live" in app.header[0].value and "Make it hold" not in [button.label for button in app.button]
+    assert figure(app, "Riders served") == share(tested.metrics["served_share"])
+    plans = pd.read_csv(download(app, "Both plans"), index_col="plan")
+    assert plans["vehicles"][["optimum", "tested"]].tolist() == [optimum.plan.vehicles, tested.plan.vehicles]
 
 
 def test_shares_are_typed_as_a_list(app):
