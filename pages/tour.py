@@ -31,9 +31,9 @@ from chargeplan.runs.storage.saved_run import SavedRun
 STEP = "tour.step"
 STEPS = {
     "Trips": "All begins with a day of trips. Any usual table of times and places will do.",
-    "Fleet": "Trips are chained into as few vehicles as will do, with stops to charge.",
+    "Fleet": "Trips are chained into as few vehicles as will do, with stops to charge. The plan is then run live.",
     "Stations": "Now fleet and plugs are planned together, zone by zone, for the least cost.",
-    "A simulated week": "That plan knew every trip ahead. Here it meets seven random days, dispatched live.",
+    "A simulated week": "That plan is put to the test again, in weeks of other random riders.",
     "Report": "One file holds all three answers, with their assumptions. It opens without internet, and prints.",
 }
 STUDY_OF = {"Fleet": "fleet_size", "Stations": "siting", "A simulated week": "simulation"}

@@ -115,7 +115,7 @@ def _show_result(page: StudyPage, shown: Shown, run: RunState) -> None:
     result_view.warnings(result_view.in_page_words(_warnings(page, shown), result, display))
     with st.container():
         page.below_answer(shown)
-    shared_views = *section_views(shown), WHICH_TARIFF, wide_view("Heatmap", partial(_heatmap, page))
+    shared_views = *section_views(shown), WHICH_TARIFF, wide_view("Heatmap", partial(_heatmap, page, run))
     show_tabs(shown, [*page.views, *shared_views], page.study)
 
 
@@ -126,7 +126,7 @@ def _warnings(page: StudyPage, shown: Shown) -> list[str]:
     return [*result.warnings, *notices.example_prices(shown)]
 
 
-def _heatmap(page: StudyPage, shown: Shown) -> None:
+def _heatmap(page: StudyPage, run: RunState, shown: Shown) -> None:
     spec = page.heatmap(shown)
     if is_tested(shown.result):
         # Making every cell hold would take many times as long.
@@ -134,4 +134,7 @@ def _heatmap(page: StudyPage, shown: Shown) -> None:
             f"Each cell is an optimum on paper, without its grid connection. A sweep makes each hold. {spec.caption}"
         )
         spec = replace(spec, caption=caption)
-    heatmap(shown.of_optimum, spec)
+        # A cell takes as long as the optimum did, which was the run's preview.
+        seconds = ((run.job and run.job.preview) or shown.result).seconds
+        shown = replace(shown, result=replace(shown.of_optimum.result, seconds=seconds))
+    heatmap(shown, spec)

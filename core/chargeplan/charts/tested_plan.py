@@ -72,16 +72,17 @@ def _size(result: Result) -> dict[str, float]:
 
 
 def _sentence(result: Result) -> str:
-    served = (
-        f"{fleet_and_chargers(_size(result))} serve {share(result.metrics['served_share'])} of riders when run live"
-    )
-    return f"{served}." if result.metrics["holds"] else f"No plan was found that meets the targets. At best, {served}."
+    figures = result.metrics
+    trips = counted(round(figures["trips"]), "trip")
+    served = f"{fleet_and_chargers(_size(result))} serve {share(figures['served_share'])} of {trips} when run live"
+    return f"{served}." if figures["holds"] else f"No plan was found that meets the targets. At best, {served}."
 
 
 def _certainty(result: Result) -> str:
     figures, optimum = result.metrics, result.tables["plans"].set_index("plan").loc["optimum"]
     return (
-        f"Played on {counted(figures['days_tested'], 'random day')} that the search did not see: riders wait "
+        f"Played on {counted(figures['days_tested'], 'random day')} like the file's, which the search did not see: "
+        "riders wait "
         f"{short_number(figures['mean_wait_min'])} minutes, and vehicles queue "
         f"{short_number(figures['mean_queue_min'])} minutes to charge. The optimum, which knows every trip ahead, has "
         f"{fleet_and_chargers(optimum[['vehicles', 'chargers']].astype(int).to_dict())}."

@@ -13,7 +13,7 @@ from tests.support import written
 
 def test_the_page_opens_by_its_address_on_an_answer_that_its_scenario_repeats(page, tmp_path):
     page.goto("/fleet_size")
-    expect(headline(page)).to_contain_text("all 8,000 trips")
+    expect(headline(page)).to_contain_text("of 8,000 trips when run live")
     expect(page.get_by_text("Synthetic sample")).to_be_visible()
     expect(page.get_by_role("button", name="City fleets")).to_be_visible()
     open_view(page, "Heatmap")
@@ -26,9 +26,7 @@ def test_the_page_opens_by_its_address_on_an_answer_that_its_scenario_repeats(pa
     expect(under_way).to_be_visible()
     open_view(page, "Tables")
     figures = chargeplan.run(chargeplan.load_scenario(download(page, "Scenario", tmp_path))).metrics
-    expect(headline(page)).to_contain_text(
-        f"{figures['vehicles']} electric vehicles and {figures['chargers']} chargers"
-    )
+    expect(headline(page)).to_contain_text(f"{figures['vehicles']} vehicles and {figures['chargers']} chargers")
 
 
 @pytest.mark.long

@@ -16,8 +16,8 @@ from tests.support import named_stations_result, written
 
 TOUR = {
     "Take the tour": "has 8,000 trips",
-    "Next: fleet": "electric vehicles and",
-    "Next: stations": "plugs serve",
+    "Next: fleet": "chargers serve .* when run live",
+    "Next: stations": "chargers serve .* when run live",
     "Next: a simulated week": "of requests",
     "Next: report": "The report is ready",
 }
@@ -33,7 +33,7 @@ def test_the_tour_is_saved_reopened_in_another_browser_and_compared(page, new_pa
     answers = []
     for button, answer in TOUR.items():
         press(page, button)
-        answers.append(heading(page, answer).inner_text())
+        answers.append(heading(page.locator(f".st-key-tour_{len(answers)}"), answer).inner_text())
     report = download(page, "Report", tmp_path).read_text(encoding="utf-8")
     assert all(answer in report for answer in answers[1:4]) and "4 simulated runs of 7 days" in report
     press(page, "Save these three runs")
@@ -41,6 +41,7 @@ def test_the_tour_is_saved_reopened_in_another_browser_and_compared(page, new_pa
 
     # A new visit of the same browser, by an address with a setting.
     page.goto("/fleet_size?assumptions=taxi&vehicle.battery_kwh=30")
+    expect(headline(page)).to_contain_text("when run live")
     smaller, cost = headline(page).inner_text(), figure(page, "Cost a year").inner_text()
     assert smaller != answers[1]
     save_as(page, "<b>x</b> =1+1")
@@ -123,7 +124,7 @@ def test_the_report_draws_and_prints_with_no_network(page, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.on("console", lambda message: problems.append(message.text) if message.type == "error" else None)
     page.goto((tmp_path / "report.html").as_uri())
-    expect(page.locator(".chart:has(.main-svg)")).to_have_count(11)
+    expect(page.locator(".chart:has(.main-svg)")).to_have_count(13)
     expect(page.locator(".legendtext").first).to_have_text("<b>x</b>")
     page.emulate_media(media="print")
     assert (
