@@ -23,8 +23,8 @@ from chargeplan.readers.energy.tariffs import read_tariff
 from chargeplan.runs.registry import STUDIES, study_named
 from chargeplan.runs.samples import is_users_file
 
-# Of the progress bar, if the optimum is then made to hold.
-_SHARE_FOR_OPTIMUM = 0.3
+# Of the time limit and the progress bar, if the optimum is then made to hold.
+_SHARE_FOR_OPTIMUM = 0.5
 _loaded: set[str] = set()
 
 
@@ -53,7 +53,7 @@ def run_without_advice(workspace: Workspace, scenario: Scenario) -> Result:
 
     def completed(result: Result) -> Result:
         warnings = (*_unused_input_warnings(scenario), *result.warnings, *_eligibility_warnings(result))
-        return replace(result, warnings=warnings, seconds=time.perf_counter() - started)
+        return replace(result, scenario=scenario, warnings=warnings, seconds=time.perf_counter() - started)
 
     if listener := workspace.on_preview:
         workspace = replace(workspace, on_preview=lambda preview: listener(completed(preview)))
@@ -63,7 +63,8 @@ def run_without_advice(workspace: Workspace, scenario: Scenario) -> Result:
     from chargeplan.runs.tested_plans.making_hold import tested_plan
 
     check_length(scenario.rollout, scenario.finance)
-    optimum = study.solve(scenario, inputs, _stretch(workspace, 0.05, _SHARE_FOR_OPTIMUM))
+    sooner = scenario.varied(solver={"time_limit_s": _SHARE_FOR_OPTIMUM * scenario.solver.time_limit_s})
+    optimum = replace(study.solve(sooner, inputs, _stretch(workspace, 0.05, _SHARE_FOR_OPTIMUM)), scenario=scenario)
     workspace.publish(lambda: optimum)
     loading = time.perf_counter()
     load_compiled_code("simulation")

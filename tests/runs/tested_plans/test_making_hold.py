@@ -171,6 +171,14 @@ def test_a_plan_that_cannot_be_played_stays_the_optimum_and_says_why():
     assert not is_tested(result) and "It relies on solar panels" in result.warnings[-1]
 
 
+def test_a_search_that_runs_out_of_time_says_so_and_its_plan_is_still_tested():
+    keys = {"solver.time_limit_s": 1e-3, "rollout.shares": [0.5, 1.0], "inputs.trips": "synthetic:200"}
+    result = plan("fleet_size", keys)
+    assert (len(result.tables["trials"]), result.metrics["days_tested"]) == (1, 28)
+    assert result.scenario.solver.time_limit_s == 1e-3
+    assert "Raise solver.time_limit_s" in result.warnings[0] and "stages were not all searched" in result.warnings[-1]
+
+
 def test_a_file_of_unequal_days_is_tested_on_its_busiest_and_costed_on_its_mean(tmp_path):
     busy, quiet = generate_trips(900), generate_trips(300)
     quiet[["start_time", "end_time"]] += pd.Timedelta(days=1)

@@ -13,6 +13,7 @@ from chargeplan.domain.wording import counted, money
 from chargeplan.runs.tested_plans.player import Played, Player
 from chargeplan.studies.simulation.results.diagnostics import queue_warnings, settings_warnings
 
+LATE_ROLLOUT = "The time ran out, so the roll-out's stages were not all searched. Raise solver.time_limit_s."
 _OF_OPTIMUM = "Of the optimum: "
 
 
@@ -23,10 +24,12 @@ def why_unplayable(handoff: Handoff) -> str | None:
 
 def untested_warning(reason: str, optimum: Result) -> str:
     """Say why the answer is the optimum, though a tested plan was asked for."""
+    # The rest would be advice on the simulation's keys, which a planner's scenario does not have.
+    reason = " ".join(reason.split()).partition(". ")[0].rstrip(".") + "."
     has_rollout = isinstance(optimum.scenario, CityFleetScenario) and optimum.scenario.rollout.is_set
     return (
         f"This is the optimum, which knows every trip ahead; it could not be played live"
-        f"{', and so has no roll-out' if has_rollout else ''}. {reason} A fleet run live needs more chargers."
+        f"{', and so has no roll-out' if has_rollout else ''}. {reason} A fleet that is run live may need more."
     )
 
 

@@ -26,8 +26,8 @@ _BUSINESS_KEYS = ("finance.", "fuel_vehicle.", "carbon.")
 _CHARGER_PRICE_KEYS = ("price", "priced_kw", "upkeep_share", "incentive")
 # The items of siting's cost table that nobody is paid.
 _STEERING_ITEMS = ("carbon", "unserved_trips")
-# How a plan is put to the test.
-PLAYED_WEEKS: dict[str, Any] = {"simulation.requests": "drawn", "simulation.days": 7, "simulation.runs": 4}
+# A plan is played in so many runs of a week. A large fleet's are shorter, and keep to about this many requests.
+_RUNS, _MAX_DAYS, _MAX_REQUESTS = 4, 7, 500_000
 
 
 def why_untestable(result: Result) -> str | None:
@@ -61,6 +61,7 @@ def as_simulation(result: Result) -> tuple[dict[str, Any], pd.DataFrame]:
     costs, sites = CostBreakdown.from_table(result.tables["costs"]).per("day"), SitePlans(handoff, optimum_of(result))
     # The simulation prices the connections itself, from its own peaks.
     chargers_per_day = costs.of(*CHARGER_ITEMS) - costs.of("grid_upgrades")
+    trips_per_day = result.metrics["trips"] / result.metrics.get("days", 1)
     shared = [key for key, _ in declared_keys(type(scenario)) if key.startswith((*SHARED_KEYS, "connection."))]
     changes: dict[str, Any] = {key: value_at(scenario, key) for key in shared} | {
         "vehicles": [
@@ -68,7 +69,9 @@ def as_simulation(result: Result) -> tuple[dict[str, Any], pd.DataFrame]:
             for vehicle, count in plan.mix or ((plan.vehicle, plan.vehicles),)
         ],
         "fleet.vehicles": plan.vehicles,
-        **PLAYED_WEEKS,
+        "simulation.requests": "drawn",
+        "simulation.runs": _RUNS,
+        "simulation.days": min(max(int(_MAX_REQUESTS / trips_per_day), 1), _MAX_DAYS),
         "simulation.demand_scale": handoff.demand_scale,
         "simulation.max_wait_min": scenario.hold.max_wait_min,
         "charger.efficiency": plan.charger.efficiency,

@@ -1,6 +1,7 @@
 """From a planner's optimum to a plan that holds: the search, and the test on unseen days."""
 
 import math
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from chargeplan.domain.workspace import Workspace
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.tested_plans import diagnostics
 from chargeplan.runs.tested_plans.fuel_fleet import fuel_fleet
-from chargeplan.runs.tested_plans.handoff import PLAYED_WEEKS, handoff_of, why_untestable
+from chargeplan.runs.tested_plans.handoff import handoff_of, why_untestable
 from chargeplan.runs.tested_plans.outcome import HeldPlan, tested_result
 from chargeplan.runs.tested_plans.player import SEARCH_MARGIN, Days, Played, Player
 from chargeplan.runs.tested_plans.stages import Stages
@@ -43,7 +44,10 @@ def tested_plan(optimum: Result, workspace: Workspace, deadline: float) -> Resul
     study = STUDIES[optimum.study]
     result = study.as_tested(optimum, tested_result(optimum, player, held))
     result = replace(result, plan=study.restore_plan(result))
-    return with_rollout(result, player.planner.rollout, Stages(player, held, maker.hold).stage_for)
+    result = with_rollout(result, player.planner.rollout, Stages(player, held, maker.hold).stage_for)
+    if "rollout" in result.tables and time.perf_counter() > deadline:
+        return replace(result, warnings=(*result.warnings, diagnostics.LATE_ROLLOUT))
+    return result
 
 
 class _PlanMaker:
@@ -56,7 +60,7 @@ class _PlanMaker:
         """Find the cheapest capacity in this space that holds beside any vehicles on fuel, and test it."""
         player, busier = self.player, self.player.inputs.demand.busiest_over_mean
         requests = player.inputs.demand.daily_rate.sum() * player.handoff.demand_scale
-        days, runs = PLAYED_WEEKS["simulation.days"], PLAYED_WEEKS["simulation.runs"]
+        days, runs = player.scenario.simulation.days, player.scenario.simulation.runs
         weeks = Days(self._seed(0), days, runs, busier, share, fuel_vehicles)
         short = replace(weeks, days=min(math.ceil(_TRIAL_REQUESTS / requests), weeks.days), runs=_TRIAL_RUNS)
         search = self._search(space, short)

@@ -11,6 +11,7 @@ import pandas as pd
 from chargeplan.business.accounts import Purchase, cost_per_day
 from chargeplan.business.grid_connection import connection_purchases
 from chargeplan.domain.electricity.connection import grid_table
+from chargeplan.domain.errors import InputError
 from chargeplan.domain.planning import CityFleetScenario
 from chargeplan.domain.result import Result
 from chargeplan.domain.wording import counted
@@ -99,6 +100,8 @@ class Player:
         changes, stations = as_simulation(optimum)
         self.scenario = simulation_scenario(changes)
         self.inputs = read_inputs(self.scenario, workspace, stations)
+        if self.inputs.stations is None or len(self.inputs.stations) < len(stations):
+            raise InputError("Some of its stations are too far from every trip for the simulation.")
         self.space = self._space(optimum.plan.vehicles)
         self.optimum, self._plays = self.space.least, 0
 
