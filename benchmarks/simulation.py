@@ -31,7 +31,7 @@ LIKE_HIVE = {
     "idling.relocate": False,
     "charging.rule": "fixed",
 }
-POLICIES = {
+POLICIES: dict[str, dict[str, Any]] = {
     "first come": {},
     "batched": {"dispatch.rule": "batched"},
     # Half of each station's power, so that the limit binds.

@@ -30,7 +30,7 @@ def simulate_plan(
     keys["inputs.stations"] = stations
     # The user's keys come last, so that one such as vehicles.0.battery_kwh changes the plan's list.
     keys = {key: value for key, value in keys.items() if key not in stated} | stated
-    run_and_write(simulation_scenario(keys), out, scheduler, workers)
+    run_and_write(simulation_scenario(keys), stated, out, scheduler, workers)
 
 
 def _check_files_are_unchanged(result: Result, folder: Path, skipped: set[str]) -> None:

@@ -33,18 +33,19 @@ def is_tested(result: Result) -> bool:
 def with_optimum(tested: Result, optimum: Result) -> Result:
     """Put the optimum beside a tested plan. What only the optimum has, such as its schedule, keeps its name.
 
-    Its bound is the tested plan's too, unless that plan, which may turn some riders away, is below it.
+    Its bound is the tested plan's too, if that plan holds and is above it. So no tested plan is called optimal.
     """
 
     def beside(own: Mapping[str, Value], of_optimum: Mapping[str, Value]) -> dict[str, Value]:
         return dict(own) | {OPTIMUM + name if name in own else name: value for name, value in of_optimum.items()}
 
     proof = {OPTIMUM + name: value for name in ("objective", "bound") if (value := getattr(optimum, name)) is not None}
-    is_bounded = optimum.bound is not None and tested.objective is not None and optimum.bound <= tested.objective
+    is_above = optimum.bound is not None and (tested.objective or 0) > optimum.bound + 1e-6 * abs(optimum.bound)
     return replace(
         tested,
-        bound=optimum.bound if is_bounded else None,
-        metrics=beside(tested.metrics, optimum.metrics) | proof,
+        bound=optimum.bound if is_above and tested.metrics["holds"] else None,
+        # The optimum's objective comes first of its metrics, and so marks where they begin.
+        metrics=beside(tested.metrics | proof, optimum.metrics),
         tables=beside(tested.tables, optimum.tables),
     )
 
@@ -81,6 +82,11 @@ class Hold(Settings):
     mean_queue_min: float = setting(5.0, "Mean queue to charge", "The most allowed.", gt=0, le=1440)
     peak_kw: float | None = setting(
         None, "Highest peak", "Of all sites together. Left out, as near the optimum's as will do.", gt=0, le=1e9
+    )
+    may_remove: bool = setting(
+        False,
+        "Remove spare chargers",
+        "The search may also take the optimum's chargers and power away, to one a station.",
     )
 
 

@@ -1,6 +1,7 @@
 """Tested plans: each keeps its promise on other days, adds up, and stands beside an optimum that is unchanged."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,8 @@ def assert_keeps_its_promise(result, served=0.95):
     assert figures["served_share_mean"] >= served and figures["mean_queue_min_mean"] < 10
     assert figures["peak_kw_mean"] == pytest.approx(result.metrics["peak_kw"], rel=0.15)
     assert figures["cost_per_day_mean"] == pytest.approx(result.metrics["cost_per_day"], rel=0.03)
+    if "npv" in figures:
+        assert figures["fuel_cost_per_km"] == pytest.approx(result.metrics["fuel_cost_per_km"], rel=0.02)
 
 
 @pytest.fixture(scope="module", params=STUDY_KEYS)
@@ -137,7 +140,21 @@ def test_a_target_that_cannot_be_met_is_said_so_with_its_cause():
     result = plan("fleet_size", {"hold.peak_kw": 15.0})
     assert not result.metrics["holds"]
     assert "No plan was found that holds" in result.warnings[0] and "Raise hold.peak_kw" in result.warnings[0]
+    assert result.status == "feasible" and result.bound is None
+    assert result.metrics["chargers"] <= 2 * result.metrics["optimum_chargers"]
+    needed_kw = float(re.search(r"takes about (\d+) kW", result.warnings[0])[1])
+    assert needed_kw == pytest.approx(plan("fleet_size").metrics["grid_kwh_per_day"] / 24, rel=0.25)
     assert content_of(result, "short").sentence.startswith("No plan was found that meets the targets")
+
+
+def test_idle_chargers_are_warned_of_and_removed_if_that_is_allowed():
+    keys = {"inputs.trips": "synthetic:1500", "stations.mean_drive_km": 4.0, "stations.p95_drive_km": 8.0}
+    kept, lean = (plan("fleet_size", keys | {"hold.may_remove": allowed}) for allowed in (False, True))
+    assert any("hold.may_remove" in line for line in kept.warnings) and not lean.warnings
+    assert lean.metrics["holds"] and lean.metrics["chargers"] < 0.7 * kept.metrics["chargers"]
+    assert lean.metrics["npv"] > kept.metrics["npv"] and (lean.tables["stations"]["chargers"] > 0).all()
+    assert "does without" in content_of(lean, "lean").sections["Tested plan"].sentence
+    assert_keeps_its_promise(lean)
 
 
 def test_sitings_limits_bind_the_tested_plan_too():
@@ -249,7 +266,9 @@ def test_the_command_refuses_what_it_cannot_play_as_it_was_planned(command, tmp_
     }.items():
         status, errors = command(line)
         assert status == 2 and cause in errors
-    assert command("simulate plan --out played --set inputs.trips=case/trips.csv --set simulation.days=1")[0] == 0
+    status, errors = command("simulate plan --out played --set inputs.trips=case/trips.csv --set charger.kw=150")
+    assert status == 0 and "--set charger.kw has no effect, as inputs.stations is given" in errors
+    assert "this is a result of simulation" in command("simulate played --out again")[1]
 
 
 @pytest.mark.long

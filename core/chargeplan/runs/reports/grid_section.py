@@ -32,6 +32,9 @@ def grid_section(result: Result, display: Display) -> Section:
     """Return the section of a result that has a `grid` table."""
     grid = result.tables["grid"].sort_values("connection_kw", ascending=False, kind="stable", ignore_index=True)
     keys, sites = result.scenario.connection, site_columns(result, grid["station_id"])
+    if "zone" in grid and not grid["zone"].duplicated().any():
+        # A station's id names the power of its own chargers, which is not that of the zone's meter.
+        sites["Site"] = grid["zone"].astype(str)
     return Section(
         sentence=f"{_application(grid, display)} {_effect_of_managing(grid)}",
         key_figures=_key_figures(grid, display),
@@ -110,7 +113,8 @@ def _conditions(grid: pd.DataFrame, keys: Connection) -> Iterator[str]:
     """Yield how the power to apply for follows from the peaks, and what it holds under."""
     sites_with = (grid.reindex(columns=["firm_kw", "base_load_kw", "limit_kw"]) > 0).sum()
     if sites_with["firm_kw"] < len(grid):
-        yield f"A site applies for its managed peak with {100 * keys.headroom:.3g}% headroom, up to what is installed."
+        most = "its limit or what is installed" if sites_with["limit_kw"] else "what is installed"
+        yield f"A site applies for its managed peak with {100 * keys.headroom:.3g}% headroom, up to {most}."
     if firm := sites_with["firm_kw"]:
         yield f"The plan lets all chargers run at once at {_sites(firm, grid)}, so the connection is for that."
     if sites_with["base_load_kw"]:
@@ -118,7 +122,7 @@ def _conditions(grid: pd.DataFrame, keys: Connection) -> Iterator[str]:
     most_kw = grid["installed_kw"] + grid.reindex(columns=["base_load_kw"])["base_load_kw"].fillna(0)
     if short := int((grid["unmanaged_peak_kw"].round() > most_kw.round()).sum()):
         yield f"At {_sites(short, grid)}, charging on arrival would also take more chargers than are installed."
-    if limited := sites_with["limit_kw"]:
+    if limited := int((grid.reindex(columns=["limit_kw"])["limit_kw"] < most_kw).sum()):
         yield f"The figure holds only with load management that keeps {_sites(limited, grid)} under its limit below."
     elif _saved_kw(grid) > 0 and firm < len(grid):
         yield "The figure holds only if the charging follows the plan."

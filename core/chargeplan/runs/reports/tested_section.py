@@ -17,8 +17,6 @@ _PLANS = {
     "optimum_played": "The optimum, run live",
     "tested": "This plan, run live",
 }
-# Chargers that are in use for less of the time are worth a remark.
-_LOW_CHARGER_USE = 0.3
 
 
 def tested_section(result: Result, display: Display) -> Section:
@@ -46,11 +44,16 @@ def _additions(result: Result) -> str:
     listed = " and ".join(filter(None, [", ".join(added[:-1]), *added[-1:]]))
     if not figures["holds"]:
         return f"The plan misses its targets{f', even with {listed} more than the optimum' if added else ''}."
-    return f"This plan adds {listed} to the optimum." if added else "The optimum holds as it is when it is run live."
+    changes = [f"adds {listed} to the optimum"] if added else []
+    if (removed := -figures["extra_chargers"]) > 0:
+        changes.append(f"does without {removed:,} of the optimum's chargers")
+    return f"This plan {', and '.join(changes)}." if changes else "The optimum holds as it is when it is run live."
 
 
 def _price(result: Result, display: Display) -> str:
     price, total = result.metrics["price_of_no_foresight_per_year"], result.metrics["cost_per_year"]
+    if not result.metrics["holds"]:
+        return "Its costs are for the riders that it does serve."
     if price < 0:
         return f"It costs {display.money(-price)} a year less than the optimum does on paper."
     rise = f", or {price / (total - price):.0%} on top of the optimum's cost" if total > price else ""
@@ -76,9 +79,9 @@ def _basis(result: Result) -> Iterator[str]:
         f"Riders come at random, at the file's rates by place and hour, and give up after "
         f"{result.scenario.hold.max_wait_min:g} minutes. Margins are at 95% confidence, and cover chance alone."
     )
-    yield "The search only adds to the optimum, and what it adds is not proven cheapest."
-    if (use := result.metrics["charger_use"]) < _LOW_CHARGER_USE:
-        yield f"Chargers are in use {use:.0%} of the time, so a plan with fewer stations may cost less."
+    kept = "stations" if result.scenario.hold.may_remove else "stations and chargers"
+    yield f"The plan keeps the optimum's vehicles, {kept}, and is not proven cheapest."
+    yield f"Its chargers are in use {result.metrics['charger_use']:.0%} of the time."
 
 
 def _both_plans(result: Result, display: Display) -> TextTable:
@@ -91,9 +94,11 @@ def _both_plans(result: Result, display: Display) -> TextTable:
         "Riders served": ("served_share", share),
         "Riders' wait": ("mean_wait_min", _minutes),
         "Queue to charge": ("mean_queue_min", _minutes),
+        "Mean drive to a charger": ("mean_drive_km", display.distance),
         "Driven a year": ("km_per_year", display.distance),
         "Cost a year": ("cost_per_year", display.whole),
         **{f"… {title.lower()}": (column, display.whole) for column, title in COST_GROUPS.items()},
+        "Cost a year on fuel": ("fuel_levelised_cost_per_year", display.whole),
         "Net present value against fuel": ("npv", display.money),
     }
     texts = {
@@ -103,7 +108,10 @@ def _both_plans(result: Result, display: Display) -> TextTable:
     of_optimum = STUDIES[result.study].presentation.certainty(optimum_of(result), display)
     note = f"The middle column is the search's first trial, of a few days. Of the optimum: {of_optimum}"
     if "npv" in plans:
-        note += " Each net present value is against a fuel fleet that is run in the same way, on paper or live."
+        note += (
+            " Each plan is set against a fuel fleet that is run in the same way. Live, that one drives further too, so "
+            "the net present value can rise with the cost."
+        )
     return TextTable("Both plans", table.reset_index(), note, list(table))
 
 

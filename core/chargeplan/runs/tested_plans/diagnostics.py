@@ -1,6 +1,7 @@
 """The warnings and notes that go with a tested plan."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -9,12 +10,33 @@ from chargeplan.business.grid_connection import CONNECTION_ITEM
 from chargeplan.business.handoff import Handoff
 from chargeplan.domain.planning import CityFleetScenario
 from chargeplan.domain.result import Result
-from chargeplan.domain.wording import counted, money
+from chargeplan.domain.time import DAYS_PER_YEAR
+from chargeplan.domain.wording import counted, money, round_down, round_up
 from chargeplan.runs.tested_plans.player import Played, Player
 from chargeplan.studies.simulation.results.diagnostics import queue_warnings, settings_warnings
 
 LATE_ROLLOUT = "The time ran out, so the roll-out's stages were not all searched. Raise solver.time_limit_s."
+# A smaller saving is within the noise of a trial.
+_MIN_SAVING_SHARE = 0.01
 _OF_OPTIMUM = "Of the optimum: "
+
+
+class LeanerPlan(NamedTuple):
+    """A plan with fewer chargers than the optimum's that held in a trial."""
+
+    chargers: int
+    saving_per_day: float
+
+
+def leaner_plan_warnings(leaner: LeanerPlan | None, cost_per_day: float) -> Iterator[str]:
+    """Warn if keeping all the optimum's chargers costs much."""
+    if leaner and leaner.saving_per_day > _MIN_SAVING_SHARE * cost_per_day:
+        yield (
+            f"This plan keeps all the optimum's chargers, and most stand idle. In a trial, "
+            f"{counted(leaner.chargers, 'charger')} met the targets too, for about "
+            f"{money(round_down(leaner.saving_per_day * DAYS_PER_YEAR), ',.0f')} a year less. "
+            "Set hold.may_remove to true before you judge its cost."
+        )
 
 
 def why_unplayable(handoff: Handoff) -> str | None:
@@ -82,7 +104,11 @@ def _remedy(player: Player, test: Played) -> str:
         "vehicles.0.max_count": own.vehicles >= player.handoff.max_vehicles,
     }
     if keys := [key for key, is_reached in reached.items() if is_reached]:
-        return f"Raise {' or '.join(keys)}, or ease the targets."
+        remedy = f"Raise {' or '.join(keys)}, or ease the targets."
+        if not {"hold.peak_kw", "grid.limit_kw"}.intersection(keys):
+            return remedy
+        kwh = test.per_day("energy_driven_kwh") / (test.means["served_share"] or 1) / player.scenario.charger.efficiency
+        return f"{remedy} Serving every rider takes about {round_up(kwh / 24):,.0f} kW in all, around the clock."
     return "More vehicles and chargers did not help. Lower hold.served_share, or raise hold.max_wait_min."
 
 
@@ -98,7 +124,7 @@ def basis(played: Played) -> str:
 def notes(player: Player, trials: int) -> Iterator[str]:
     """Yield the notes on how the plan was found and what it assumes."""
     yield (
-        f"The plan adds to the optimum, at its stations. It is the cheapest that held of {counted(trials, 'trial')}, "
+        f"The plan has the optimum's stations. It is the cheapest that held of {counted(trials, 'trial')}, "
         "and is not proven cheapest. Its figures come from other days than those trials."
     )
     yield (

@@ -32,9 +32,11 @@ _RUNS, _MAX_DAYS, _MAX_REQUESTS = 4, 7, 500_000
 
 def why_untestable(result: Result) -> str | None:
     """Say why this result's plan cannot be simulated, or return None if it can."""
+    if not STUDIES[result.study].has_handoff:
+        return f"Only a plan of fleet_size or siting can be played, and this is a result of {result.study}."
     if result.plan is None or not result.plan.vehicles or result.plan.stations.empty:
         return "Only a plan with electric vehicles and stations can be simulated."
-    if not (STUDIES[result.study].has_handoff and value_at(result.scenario, "inputs.trips")):
+    if not value_at(result.scenario, "inputs.trips"):
         return "The simulation needs trips, not counts by zone."
     return None
 
@@ -89,6 +91,9 @@ def as_simulation(result: Result) -> tuple[dict[str, Any], pd.DataFrame]:
         changes = _business_keys(result) | changes
         changes["vehicles"] = _priced_vehicles(changes["vehicles"], costs.of(*VEHICLE_ITEMS), scenario.terms)
         changes |= _priced_charger(plan.charger, stations, chargers_per_day, scenario.terms)
+    if is_tested(result) and "fleets" in result.tables:
+        electric, fuel = result.tables["fleets"][["vehicles", "km_per_year"]].to_numpy(float)
+        changes["promised.fuel_vehicles_share"], changes["promised.fuel_km_share"] = (fuel / electric).tolist()
     return changes, stations[NAMED_STATION_COLUMNS]
 
 

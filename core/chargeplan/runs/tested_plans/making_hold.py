@@ -12,6 +12,7 @@ from chargeplan.domain.result import Result
 from chargeplan.domain.workspace import Workspace
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.tested_plans import diagnostics
+from chargeplan.runs.tested_plans.diagnostics import LeanerPlan
 from chargeplan.runs.tested_plans.fuel_fleet import fuel_fleet
 from chargeplan.runs.tested_plans.handoff import handoff_of, why_untestable
 from chargeplan.runs.tested_plans.outcome import HeldPlan, tested_result
@@ -60,13 +61,18 @@ class _PlanMaker:
         """Find the cheapest capacity in this space that holds beside any vehicles on fuel, and test it."""
         player, busier = self.player, self.player.inputs.demand.busiest_over_mean
         requests = player.inputs.demand.daily_rate.sum() * player.handoff.demand_scale
-        days, runs = player.scenario.simulation.days, player.scenario.simulation.runs
+        days, runs = player.inputs.demand.days, player.scenario.simulation.runs
         weeks = Days(self._seed(0), days, runs, busier, share, fuel_vehicles)
         short = replace(weeks, days=min(math.ceil(_TRIAL_REQUESTS / requests), weeks.days), runs=_TRIAL_RUNS)
-        search = self._search(space, short)
-        best = search.grow(start)
+        first = player.play(start := space.within_bounds(start), short)
+        if player.is_out_of_power(first):
+            space = replace(space, least=start, most=start)
+        search = self._search(space, short, first)
+        best, leaner = search.grow(start), None
         if not best.shortfall:
             best = search.improve(best)
+            if space is player.adding and (lean := self._search(player.removing, short).leaner(best)):
+                leaner = LeanerPlan(int(lean.capacity.total("chargers")), best.cost_per_day - lean.cost_per_day)
             best = search.lower_peak(best, self._lower_peaks(best, short) if share == 1 else ())
         trials = search.trials
         for number in range(1, _MAX_TESTS + 1):
@@ -82,7 +88,7 @@ class _PlanMaker:
         fuel = None
         if (fleets := self._optimum.tables.get("fleets")) is not None and share == 1:
             fuel = fuel_fleet(player, test, weeks, fleets.set_index("fleet")["vehicles"]["fuel"])
-        return HeldPlan(test, ordinary, fuel, trials, holds, search.is_late)
+        return HeldPlan(test, ordinary, fuel, trials, holds, search.is_late, leaner)
 
     def _search(self, space: CapacitySpace, days: Days, *known: Played) -> HoldSearch:
         plays = {played.capacity.key: played for played in known}

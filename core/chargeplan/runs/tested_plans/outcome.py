@@ -53,6 +53,7 @@ class HeldPlan:
     trials: list[Trial]
     holds: bool
     is_late: bool
+    leaner: diagnostics.LeanerPlan | None
 
     @property
     def capacity(self) -> Capacity:
@@ -116,6 +117,7 @@ def tested_result(optimum: Result, player: Player, held: HeldPlan) -> Result:
         result,
         warnings=(
             *diagnostics.warnings(player, held.test, held.is_late, accounts, played),
+            *diagnostics.leaner_plan_warnings(held.leaner, costs.total),
             *diagnostics.with_optimums(shared, optimum.warnings),
         ),
         notes=(
@@ -177,7 +179,15 @@ def _plans_table(optimum: Result, tested: Result, player: Player, first: Trial) 
         year = CostBreakdown.from_table(result.tables["costs"]).per("year")
         costs = {f"{group}_cost_per_year": year.of(*items) for group, items in _COST_GROUPS.items()}
         costs["connections_cost_per_year"] = connections_per_day(result) * DAYS_PER_YEAR
-        names = ("connection_kw", "peak_kw", *_JUDGED, "km_per_year", "npv")
+        names = (
+            "connection_kw",
+            "peak_kw",
+            *_JUDGED,
+            "mean_drive_km",
+            "km_per_year",
+            "fuel_levelised_cost_per_year",
+            "npv",
+        )
         own = {name: result.metrics[name] for name in names if name in result.metrics}
         return own | figures | {"cost_per_year": sum(costs.values())} | costs
 

@@ -32,6 +32,8 @@ SEARCH_MARGIN = 0.1
 _OWNED_ITEMS = ("vehicles", "chargers")
 # A fleet whose batteries lose more than this share of the energy driven is living on its reserves.
 _MAX_DRAIN_SHARE = 0.02
+# Tapering and changing vehicles keep a fleet from using more of a limit than about this.
+_ALL_POWER_SHARE = 0.9
 # The search adds no more than this many times the optimum's vehicles, or chargers at any station.
 _MAX_VEHICLE_FACTOR, _MAX_CHARGER_FACTOR = 4, 50
 # Small plans may always add this many of either.
@@ -102,8 +104,10 @@ class Player:
         self.inputs = read_inputs(self.scenario, workspace, stations)
         if self.inputs.stations is None or len(self.inputs.stations) < len(stations):
             raise InputError("Some of its stations are too far from every trip for the simulation.")
-        self.space = self._space(optimum.plan.vehicles)
-        self.optimum, self._plays = self.space.least, 0
+        self.adding, self.removing = self._spaces(optimum.plan.vehicles)
+        """The capacities that keep all of the optimum, and those that keep a charger at each of its stations."""
+        self.space = self.removing if self.planner.hold.may_remove else self.adding
+        self.optimum, self._plays = self.adding.least, 0
 
     def play(self, capacity: Capacity, days: Days) -> Played:
         """Play and check the replications. Vehicles on fuel are dispatched together with the electric ones."""
@@ -161,6 +165,13 @@ class Player:
             "drain": -means["battery_change_kwh"] / self._allowed_drain_kwh(played),
         }
 
+    def is_out_of_power(self, played: Played) -> bool:
+        """Whether the fleet drew all that it may around the clock and still ran short, so that no addition can help."""
+        most, ratios = self.space.most, self.target_ratios(played)
+        mean_kw = played.per_day("energy_charged_kwh") / self.scenario.charger.efficiency / 24
+        is_short = max(ratios["drain"], ratios["served"]) > 1
+        return is_short and mean_kw >= _ALL_POWER_SHARE * min(most.peak_kw, most.limit_kw.sum())
+
     @property
     def served_target(self) -> float:
         """The share of riders to serve. Trips that the optimum chose to leave unserved may stay so."""
@@ -182,7 +193,7 @@ class Player:
         by_chance_kwh = np.sqrt(np.sum(usable_kwh**2) / len(played.runs)) / 2
         return float(_MAX_DRAIN_SHARE * played.means["energy_driven_kwh"] + by_chance_kwh)
 
-    def _space(self, vehicles: int) -> CapacitySpace:
+    def _spaces(self, vehicles: int) -> tuple[CapacitySpace, CapacitySpace]:
         stations, sites = self.handoff.stations, self.sites
         chargers = stations["chargers"].to_numpy(np.int64)
         charger_kw = np.minimum(
@@ -194,13 +205,15 @@ class Player:
         extra = np.minimum(stations["max_extra"], _MAX_CHARGER_FACTOR * chargers + _MIN_ROOM).to_numpy(np.int64)
         most_vehicles = min(self.handoff.max_vehicles, _MAX_VEHICLE_FACTOR * vehicles + _MIN_ROOM, MAX_VEHICLES)
         peak_kw = self.planner.hold.peak_kw or np.inf
-        return CapacitySpace(
+        adding = CapacitySpace(
             least=Capacity(vehicles, chargers, least_kw, peak_kw),
             most=Capacity(max(int(most_vehicles), vehicles), chargers + extra, sites.most_kw, peak_kw),
             site=sites.of_station,
             charger_kw=charger_kw,
             cost_per_day=self._owning_cost,
         )
+        fewest, lowest_kw = np.maximum(self.handoff.existing_chargers, 1), np.minimum(np.ceil(one_charger_kw), least_kw)
+        return adding, replace(adding, least=Capacity(vehicles, fewest, lowest_kw, peak_kw))
 
     def _owning_cost(self, capacity: Capacity) -> float:
         """Return what a capacity costs to own for a day, with each site connected for its limit."""

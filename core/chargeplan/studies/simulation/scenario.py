@@ -225,6 +225,16 @@ class Promised(Settings):
     served_share: float | None = setting(None, "Promised service", "The share of trips that a plan serves.", ge=0, le=1)
     cost_per_day: float | None = setting(None, "Promised cost", "Shown beside the simulated one.")
     peak_kw: float | None = setting(None, "Promised peak", "Shown beside the simulated one.", ge=0)
+    fuel_vehicles_share: float | None = setting(
+        None,
+        "Fuel fleet's size",
+        "Of the electric fleet's, as a tested plan found it. Left out, it is estimated.",
+        gt=0,
+        le=10,
+    )
+    fuel_km_share: float | None = setting(
+        None, "Fuel fleet's distance", "Of the electric fleet's, likewise. Left out, it is estimated.", gt=0, le=10
+    )
 
 
 class LocationSolver(Solver):
@@ -332,7 +342,7 @@ class SimulationScenario(FleetScenario):
             Unused(
                 self.inputs.stations,
                 "inputs.stations is given",
-                "planning.penalty_per_km planning.max_stations planning.peak_use "
+                "charger.kw planning.penalty_per_km planning.max_stations planning.peak_use "
                 "planning.max_rounds planning.tolerance",
             ),
         ]

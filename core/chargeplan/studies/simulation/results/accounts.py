@@ -18,6 +18,7 @@ _FUEL_BASIS = (
     "The fuel fleet serves the same trips. It has none of the drives to stations, and none of the vehicles that are "
     "away to charge in the busiest hour."
 )
+_PLANS_FUEL_BASIS = "The fuel fleet serves the same trips. It stands to the electric one as in the plan that is tested."
 
 
 def fleet_accounts(system: FleetSystem, built: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> FleetAccounts:
@@ -28,7 +29,7 @@ def fleet_accounts(system: FleetSystem, built: pd.DataFrame, tables: Mapping[str
     counts = vehicles_by_type(scenario, system.vehicles)
     grid_kwh = means["energy_driven_kwh"] / scenario.charger.efficiency * runs_a_year
     kw = tables["load"]["kw"].to_numpy().reshape(24, -1).mean(axis=1)
-    return FleetAccounts(
+    accounts = FleetAccounts(
         vehicles=[
             Purchase("vehicles", int(count), default_vehicle_cost(vehicle), vehicle.name)
             for vehicle, count in zip(scenario.vehicles, counts, strict=True)
@@ -48,6 +49,11 @@ def fleet_accounts(system: FleetSystem, built: pd.DataFrame, tables: Mapping[str
         fuel_km=(means["km_per_day"] - means["to_station_km_per_day"]) * demand.days * runs_a_year,
         fuel_basis=_FUEL_BASIS,
     )
+    if size := scenario.promised.fuel_vehicles_share:
+        accounts = replace(accounts, fuel_vehicles=max(round(size * system.vehicles), 1), fuel_basis=_PLANS_FUEL_BASIS)
+    if distance := scenario.promised.fuel_km_share:
+        accounts = replace(accounts, fuel_km=distance * accounts.km, fuel_basis=_PLANS_FUEL_BASIS)
+    return accounts
 
 
 def _equipment(system: FleetSystem, built: pd.DataFrame) -> Iterator[Purchase]:

@@ -28,6 +28,10 @@ _MAX_IDLE_ROUNDS = 3
 _MIN_GAIN = 0.03
 # A step that closes this share of the shortfall is repeated without trying the others.
 _CLEAR_GAIN_SHARE = 0.3
+# Plans that miss the riders' targets serve about alike if their shortfalls are this close.
+_SAME_SERVICE = 0.15
+# A lean plan keeps its chargers about this busy.
+_LEAN_BUSY_SHARE = 0.6
 # An addition must save this share of the total cost to count as more than noise.
 _MIN_SAVING = 0.003
 # Chargers that are occupied for less of the time are not short.
@@ -187,7 +191,11 @@ class HoldSearch:
                 together = self._space.stepped(together, best, resource, steps[resource] / 2)
             if _helps(best, trial := self._try(together)):
                 best, idle_rounds = trial, 0
-        return best
+        if not best.rider_shortfall:
+            return best
+        # Riders are still let down. Whatever was bought only to shorten the queues on the way is money lost.
+        alike = [trial for trial in self.trials if trial.rider_shortfall <= best.rider_shortfall + _SAME_SERVICE]
+        return min(alike, key=lambda trial: self._space.cost_per_day(trial.capacity))
 
     def improve(self, best: Trial) -> Trial:
         """Return the cheapest capacity near this one that is found to hold."""
@@ -220,6 +228,17 @@ class HoldSearch:
             if not trial.shortfall and best.cost_per_day - trial.cost_per_day > least_saving:
                 return trial
         return None
+
+    def leaner(self, best: Trial) -> Trial | None:
+        """If the chargers are mostly idle, return a plan with far fewer that holds and costs less, from two trials."""
+        busy_share = best.occupied.sum() / best.capacity.total("chargers")
+        if busy_share >= _BUSY_SHARE:
+            return None
+        self._last_trial, spare = len(self._trials) + 2, 1 - busy_share / _LEAN_BUSY_SHARE
+        candidates = [self._space.stepped(best.capacity, best, "chargers", -share) for share in (spare, spare / 2)]
+        return self._first_better(
+            best, [own for own in candidates if own.total("chargers") < best.capacity.total("chargers")]
+        )
 
     def lower_peak(self, best: Trial, candidates_kw: Iterable[float]) -> Trial:
         """Limit the fleet's peak to the first of these at which the plan still holds, and costs no more."""
