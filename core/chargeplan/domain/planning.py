@@ -33,14 +33,14 @@ def is_tested(result: Result) -> bool:
 def with_optimum(tested: Result, optimum: Result) -> Result:
     """Put the optimum beside a tested plan. What only the optimum has, such as its schedule, keeps its name.
 
-    Its bound is the tested plan's too, if that plan holds and is above it. So no tested plan is called optimal.
+    Its bound is the tested plan's too, unless that plan misses its targets, or is below it by turning riders away.
     """
 
     def beside(own: Mapping[str, Value], of_optimum: Mapping[str, Value]) -> dict[str, Value]:
         return dict(own) | {OPTIMUM + name if name in own else name: value for name, value in of_optimum.items()}
 
     proof = {OPTIMUM + name: value for name in ("objective", "bound") if (value := getattr(optimum, name)) is not None}
-    is_above = optimum.bound is not None and (tested.objective or 0) > optimum.bound + 1e-6 * abs(optimum.bound)
+    is_above = optimum.bound is not None and (tested.objective or 0) >= optimum.bound
     return replace(
         tested,
         bound=optimum.bound if is_above and tested.metrics["holds"] else None,

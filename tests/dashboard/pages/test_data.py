@@ -63,4 +63,4 @@ def test_trips_by_zone_wait_for_their_zones_and_take_them_to_the_study(app, shar
     click(app, trips.name)
     assert figure(app, "Trips") == "9,818"
     click(app, "Use in fleet sizing")
-    assert "all 9,818 trips" in text(app)
+    assert "of 9,818 trips when run live" in text(app)

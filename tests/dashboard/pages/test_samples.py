@@ -39,8 +39,8 @@ def from_tables(download):
 def open_sample(open_page, from_tables):
     """Returns the page, and the metrics of a new run of the scenario that it hands out."""
 
-    def opened(study):
-        app = open_page(study)
+    def opened(study, changes=()):
+        app = open_page(study, changes)
         assert shown_result(app) and "Synthetic sample" in text(app)
         return app, chargeplan.run(chargeplan.load_scenario(from_tables(app, "Scenario"))).metrics
 
@@ -93,7 +93,7 @@ def test_a_real_day_in_chicago_goes_from_upload_to_its_smallest_fleet(open_page,
 
 
 def test_the_siting_sample_repeats_and_is_set_against_its_baseline(open_sample):
-    app, metrics = open_sample("siting")
+    app, metrics = open_sample("siting", {"hold.enabled": False})
     assert f"{metrics['vehicles']} vehicles and {metrics['plugs']} plugs serve all 8,000 trips" in text(app)
     for view in ("Fleet and costs", "Overview"):
         assert any('"name":"Baseline' in chart.proto.spec for chart in open_view(app, view).get("plotly_chart"))
@@ -102,7 +102,7 @@ def test_the_siting_sample_repeats_and_is_set_against_its_baseline(open_sample):
 
 
 def test_own_trips_are_sited_without_a_baseline_and_their_chargers_downloaded(open_page, from_tables, tmp_path):
-    app = open_page("siting", {"time.step_min": 60, "siting.max_zones": 2})
+    app = open_page("siting", {"time.step_min": 60, "siting.max_zones": 2, "hold.enabled": False})
     assert "grouped into 2 zones" in text(open_view(app, "Assumptions"))
     drop(app, "inputs.trips", written(generate_trips(400), tmp_path / "mine.csv"))
     assert "all 400 trips" in text(app)
