@@ -1,0 +1,18 @@
+"""What a user can state about a table of duties or a timetable."""
+
+from chargeplan.domain.settings import setting
+from chargeplan.readers.options import DistanceUnit, Options, TimedOptions
+
+
+class DutyOptions(TimedOptions):
+    """How to read a table of duties."""
+
+    scenario_table = "read.duties"
+
+    distance_unit: DistanceUnit | None = setting(None, "Distance unit", "Left out, the file must state it.")
+
+
+class GtfsOptions(Options):
+    """How to read a GTFS feed."""
+
+    scenario_table = "read.gtfs"

@@ -1,0 +1,1 @@
+"""Depots: the vehicles, chargers, charging and connection of a fleet that sleeps at one site."""

@@ -1,0 +1,1 @@
+"""Metrics, tables and diagnostics, and the accounts for the business case."""

@@ -1,0 +1,1 @@
+"""The headline, charts and map of a depot."""
