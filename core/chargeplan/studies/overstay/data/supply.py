@@ -6,17 +6,14 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.domain.arrays import Floats, Ints
+from chargeplan.domain.electricity.base_load import load_on_dates
 from chargeplan.domain.electricity.load import LoadProfile
 from chargeplan.domain.electricity.prices import PriceSchedule
 from chargeplan.domain.electricity.rates import Rates
 from chargeplan.domain.electricity.site_bill import MonthlyPeaks
-from chargeplan.domain.errors import InfeasibleError, InputError
-from chargeplan.domain.time import DAY_S, to_seconds
+from chargeplan.domain.errors import InfeasibleError
 from chargeplan.domain.wording import counted, round_up
 from chargeplan.studies.overstay.data.days import LogDays
-
-# With leap years, so that dates that are years apart keep their season.
-_MEAN_YEAR_DAYS = 365.25
 
 
 @dataclass(frozen=True)
@@ -71,28 +68,11 @@ def hourly_base_load(days: LogDays, kw: float | tuple[float, ...]) -> Floats:
 
 def metered_base_load(days: LogDays, load: pd.DataFrame, step_s: float, name: str) -> tuple[Floats, list[str]]:
     """Return the base load in kW by day and step from a meter's readings, and a warning if it lacks dates."""
-    grid, kw = days.grid, load["kw"].groupby(to_seconds(load["time"])).mean()
-    # Readings are cut into pieces that fit both the meter's step and ours, but are no finer than a minute.
-    piece_s = max(float(np.gcd(round(step_s), round(grid.step_s))), min(step_s, 60))
-    pieces = (kw.index.to_numpy()[:, None] + np.arange(0, step_s, piece_s)).ravel()
-    date_and_step = [pieces // DAY_S, pieces % DAY_S // grid.step_s]
-    metered = pd.Series(kw.to_numpy().repeat(len(pieces) // len(kw))).groupby(date_and_step).mean().unstack()
-    # An hour may be missing, as it is when the clocks go forward.
-    metered = metered.reindex(columns=range(grid.steps)).dropna(thresh=23 * grid.steps_per_hour)
-    if metered.empty:
-        raise InputError(f"{name} holds no whole day of readings. Give at least one, or use site.base_load_kw.")
-    have = metered.index.to_numpy(np.int64).astype("datetime64[D]")
-    wanted = days.dates[0] + np.arange(len(days.dates) + 1)
-    taken = np.array([_nearest_like_day(have, date) for date in wanted])
-    from_midnight = metered.ffill(axis=1).bfill(axis=1).to_numpy()[taken].ravel()
-    base_kw = from_midnight[days.first_step : days.first_step - grid.steps].reshape(-1, grid.steps)
-    missing = int(((have[taken] != wanted)[:-1] & days.is_counted).sum())
+    # The log's days may begin after midnight, so the last one ends on the date after it.
+    from_midnight, is_borrowed = load_on_dates(
+        load, step_s, days.dates[0] + np.arange(len(days.dates) + 1), days.grid, name
+    )
+    base_kw = from_midnight.ravel()[days.first_step : days.first_step - days.grid.steps].reshape(-1, days.grid.steps)
+    missing = int((is_borrowed[:-1] & days.is_counted).sum())
     warning = f"{name} lacks {counted(missing, 'day')} of the log; each took the base load of the nearest like day."
     return base_kw, [warning] if missing else []
-
-
-def _nearest_like_day(dates: np.ndarray, date: np.datetime64) -> int:
-    """Rank `dates` by being a weekday if `date` is one, then by nearness in the year, then by nearness in time."""
-    apart = np.abs((dates - date).astype(np.int64))
-    in_year = np.abs((apart + _MEAN_YEAR_DAYS / 2) % _MEAN_YEAR_DAYS - _MEAN_YEAR_DAYS / 2)
-    return int((in_year + apart / 1e4 + 1000 * (np.is_busday(dates) != np.is_busday(date))).argmin())
