@@ -4,7 +4,7 @@ Read from the bottom up. Imports point only downwards in this list.
 
 - `sources` reads the files that a scenario names, `recognition` tells a file's kind, and `headers` lists its columns.
 - `trips`: trip records and GPS traces.
-- `charging`, `energy`, `freight`, `network`, `places`: the other kinds of file, by subject.
+- `charging`, `depot`, `energy`, `freight`, `network`, `places`: the other kinds of file, by subject.
 - `times`: dates, times of day, durations and time zones.
 - `parsing`: the raw table, its columns, numbers and units, and the rows that are dropped.
 - `formats`: bytes to cells, for each file format.

@@ -56,7 +56,7 @@ def drop_invalid_rows(
     rows = rows_where(raw.cells, is_invalid).rename(columns={"row": "row (in file)", "reason": "reason (in file)"})
     reasons = np.array([*faults, ""])[first_fault[is_invalid]]
     left_out = pd.DataFrame({"row": rows.index, "reason": reasons}, rows.index)
-    counts = _counts_by_reason(left_out)
+    counts = counts_by_reason(left_out)
     if not wanted.any():
         raise InputError(f"{raw.name} has no {kind} in the chosen days or site. Choose others.")
     if not usable.any():
@@ -69,7 +69,8 @@ def drop_invalid_rows(
     return RowSelection(usable, left_out.join(rows).reset_index(drop=True), warnings, notes)
 
 
-def _counts_by_reason(left_out: pd.DataFrame) -> str:
+def counts_by_reason(left_out: pd.DataFrame) -> str:
+    """Return, for a message, how many rows were left out for each reason, and the first of each."""
     by_reason = left_out.groupby("reason")["row"].agg(["size", "first"]).sort_values("size", ascending=False)
     return "; ".join(f"{reason}: {size:,} (first in row {first})" for reason, size, first in by_reason.itertuples())
 

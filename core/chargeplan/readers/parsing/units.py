@@ -21,6 +21,8 @@ DISTANCE: Units = {
 }
 ENERGY: Units = {"kWh": (1.0, "kwh"), "MWh": (1000.0, "mwh"), "Wh": (0.001, "wh")}
 POWER: Units = {"kW": (1.0, "kw|kilowatts?"), "MW": (1000.0, "mw|megawatts?"), "W": (0.001, "w|watts?")}
+# Those of distance, as messages spell them.
+UNIT_NAMES = {"km": "km", "mi": "miles", "m": "metres"}
 
 
 def unit_in_name(column: str, units: Units) -> str | None:

@@ -3,12 +3,9 @@
 import pandas as pd
 
 from chargeplan.readers.parsing.table import RawTable
-from chargeplan.readers.parsing.units import DISTANCE, split_quantities, to_base_unit, unit_in_name
+from chargeplan.readers.parsing.units import DISTANCE, UNIT_NAMES, split_quantities, to_base_unit, unit_in_name
 from chargeplan.readers.parsing.values import subsample
 from chargeplan.readers.trips.options import TripOptions
-
-# As messages spell them.
-_UNIT_NAMES = {"km": "km", "mi": "miles", "m": "metres"}
 
 # By unit, the least lower quartile and the greatest median of road over straight distance that bear it out.
 # The first unit that fits is taken.
@@ -28,11 +25,11 @@ def read_distances(
     km = to_base_unit(values, DISTANCE[unit][0], converted)
     # A short trip across a border joins two centres that lie far apart, and centres may come unannounced.
     failed = (km < 0) | ((km == 0) & (straight_km > 0) if between_centres else km < straight_km / 2 - 0.1)
-    how = _UNIT_NAMES[unit] + ("" if stated else ", going by the coordinates")
+    how = UNIT_NAMES[unit] + ("" if stated else ", going by the coordinates")
     note = f"{raw.name}: '{column}' was read in {how if values.notna().any() else 'the unit in each cell'}."
     if inferred in (None, unit) or options.distance_unit:
         return km.mask(failed), note, ()
-    doubt = f"The coordinates suggest {_UNIT_NAMES[inferred or unit]}. {options.remedy('distance_unit', 'km, mi or m')}"
+    doubt = f"The coordinates suggest {UNIT_NAMES[inferred or unit]}. {options.remedy('distance_unit', 'km, mi or m')}"
     return km.mask(failed), note, (f"{note} {doubt}",)
 
 
