@@ -20,6 +20,7 @@ from chargeplan.synthetic.freight import freight_region
 from chargeplan.synthetic.grid_city import grid_city
 from chargeplan.synthetic.highways import highways, tidal_trips
 from chargeplan.synthetic.taxis import generate_traces
+from chargeplan.synthetic.transit import building_load, bus_feed, to_zip, van_duties
 
 TRIPS = 8000
 REGION_TRIPS = 5000
@@ -100,6 +101,9 @@ def write_samples(folder: Path) -> None:
     region = highways(14, spacing_km=75)
     for name, part in (region | {"demand": tidal_trips(region["nodes"], REGION_TRIPS)}).items():
         (folder / f"synthetic_region_{name}.csv").write_bytes(to_csv(part))
+    (folder / "synthetic_bus_gtfs.zip").write_bytes(to_zip(bus_feed()))
+    (folder / "synthetic_depot_load.csv.gz").write_bytes(gzip.compress(to_csv(building_load()), mtime=0))
+    (folder / "synthetic_van_duties.csv").write_bytes(to_csv(van_duties()))
 
 
 if __name__ == "__main__":

@@ -1,11 +1,10 @@
 """The samples and the generated reference stay in step with the code."""
 
-import gzip
-
 import pandas as pd
 import pytest
 
 import chargeplan
+from chargeplan.readers.formats.files import read_files
 from chargeplan.runs.scenarios.files import changed
 from chargeplan.runs.scenarios.reference import reference
 from data.make_samples import write_samples
@@ -15,8 +14,7 @@ from tests.support import ROOT, SAMPLE
 def test_the_generator_makes_the_shipped_city(tmp_path):
     write_samples(tmp_path)
     for path in tmp_path.iterdir():
-        unpack = gzip.decompress if path.suffix == ".gz" else bytes
-        assert unpack(path.read_bytes()) == unpack((ROOT / "data" / path.name).read_bytes())
+        assert read_files(path) == read_files(ROOT / "data" / path.name)
 
 
 def test_the_city_has_two_peaks():

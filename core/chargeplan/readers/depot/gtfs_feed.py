@@ -84,14 +84,13 @@ def _with_stops(
     names = np.append(stops["stop_name"].where(stops["stop_name"] != "", stops["stop_id"]), "")
 
     trips = trips.copy()
-    ends = {
-        "start": (bounds[:-1], "departure_time", "arrival_time"),
-        "end": (bounds[1:] - 1, "arrival_time", "departure_time"),
-    }
-    for end, (at, time, other_time) in ends.items():
+    for end, at in (("start", bounds[:-1]), ("end", bounds[1:] - 1)):
         rows = order[np.clip(at, 0, len(order) - 1)]
         call = calls.iloc[rows].set_axis(trips.index)
-        trips[f"{end}_s"] = service_seconds(call[time].where(call[time] != "", call[other_time]))
+        arrival_s, departure_s = service_seconds(call["arrival_time"]), service_seconds(call["departure_time"])
+        # A bus is bound to a trip from when it is due at the first stop, and may leave as it reaches the last.
+        trips[f"{end}_s"] = np.fmin(arrival_s, departure_s)
+        trips[f"{end}_wait_s"] = (departure_s - trips[f"{end}_s"]).fillna(0)
         trips[f"{end}_stop"], trips[f"{end}_name"] = call["stop_id"], names[stop[rows]]
         trips[[f"{end}_lat", f"{end}_lon"]] = points[stop[rows]]
     faults = {
@@ -147,7 +146,9 @@ def _with_frequencies(tables: FeedTables, trips: pd.DataFrame) -> pd.DataFrame:
     RUNS.check(len(trips) + counts.sum(), tables.name)
     window = np.repeat(np.arange(len(rows)), counts)
     turn = np.arange(len(window)) - (np.cumsum(counts) - counts)[window]
-    starts = start.to_numpy()[window] + turn * headway.to_numpy()[window]
     repeated = trips.iloc[trip[window]]
-    repeated = repeated.assign(start_s=starts, end_s=starts + (repeated["end_s"] - repeated["start_s"]).to_numpy())
+    departures = start.to_numpy()[window] + turn * headway.to_numpy()[window]
+    starts = np.maximum(departures - repeated["start_wait_s"].to_numpy(), 0)
+    driving_s = repeated["end_s"] - repeated["start_s"] - repeated["start_wait_s"]
+    repeated = repeated.assign(start_s=starts, end_s=departures + driving_s.to_numpy())
     return pd.concat([trips[~trips["trip_id"].isin(rows["trip_id"])], repeated])
