@@ -1,0 +1,288 @@
+"""Sessions on fewer chargers than vehicles, by list scheduling: earliest deadline first, until zero laxity.
+
+The depot is played minute by minute, along the energies and the load of a schedule that ignores who holds which charger.
+A vehicle gives way once it has its energy, or to one that can wait no longer. The sessions are then widened as far as
+they go, since their power is planned afresh.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chargeplan.domain.arrays import Floats, Ints
+from chargeplan.domain.time import DAY_S
+from chargeplan.solvers.charging.benders import Schedule
+from chargeplan.solvers.charging.yard import Meter, Sessions, Stays, quietest_time
+from chargeplan.solvers.jit.compiled import compiled, compiled_inner
+
+_TICK_S = 60
+_NOBODY = -1
+_DONE_KWH = 1e-6
+# Power that went unused for longer than this is not made up, or it would come as one burst.
+_MAX_BACKLOG_TICKS = 15
+
+
+class _Visits(NamedTuple):
+    """Stays on a line of time from `origin_s`, in order of arrival. A repeating day is cut there, and stays with it."""
+
+    stay: Ints
+    start: Floats
+    end: Floats
+    shift_s: Floats
+    """What turns these times into the stay's own."""
+    origin_s: float
+
+    @classmethod
+    def of(cls, stays: Stays) -> "_Visits":
+        stay, origin_s = np.arange(len(stays)), quietest_time(stays) if stays.repeats_daily else 0.0
+        shift_s, last_s = np.zeros(len(stays)), np.inf
+        if stays.repeats_daily:
+            stay, last_s = np.tile(stay, 3), DAY_S
+            shift_s = origin_s + DAY_S * np.arange(-1.0, 2.0).repeat(len(stays))
+        start, end = (stays.arrives[stay] - shift_s).clip(0), np.minimum(stays.leaves[stay] - shift_s, last_s)
+        order = np.flatnonzero(end > start)
+        order = order[np.argsort(start[order], kind="stable")]
+        return cls(stay[order], start[order], end[order], shift_s[order], origin_s)
+
+
+class Play(NamedTuple):
+    """The outcome of one play of the depot."""
+
+    sessions: Sessions
+    kw: Floats
+    """By step."""
+    short_kwh: float
+    """Of the guide's energies."""
+
+
+class ListScheduler:
+    """Plays a depot along one guide, as often as wanted."""
+
+    def __init__(self, stays: Stays, guide: Schedule, meter: Meter, kw: float, move_s: float) -> None:
+        """`guide` is a schedule with a session for each stay."""
+        self._stays, self._meter, self._kw, self._move_s = stays, meter, kw, move_s
+        self._visits = visits = _Visits.of(stays)
+        seconds = visits.origin_s + np.arange(0, len(meter.price) * meter.step_s, _TICK_S)
+        self._step = (seconds // meter.step_s).astype(np.int64) % len(meter.price)
+        self._guide_kw, self._kwh = guide.kw[self._step], guide.stay_kwh[visits.stay]
+        # A stay that is cut has its energy in two parts.
+        slots = guide.slots
+        for visit in np.flatnonzero(np.bincount(visits.stay)[visits.stay] > 1):
+            own = slots.window == visits.stay[visit]
+            start, end = slots.start[own] - visits.shift_s[visit], slots.end[own] - visits.shift_s[visit]
+            self._kwh[visit] = guide.slot_kwh[own] @ ((end.clip(0, DAY_S) - start.clip(0, DAY_S)) / (end - start))
+
+    def play(self, chargers: int, haste: float, noise: float, random: np.random.Generator) -> Play:
+        """Play at `haste` times the guide's power, with each vehicle's priority blurred by `noise` times its energy."""
+        visits, meter = self._visits, self._meter
+        room_kw = meter.room_kw[self._step].clip(0)
+        budget_kw = np.minimum(self._guide_kw * haste if np.isfinite(haste) else np.inf, room_kw)
+        tick_h, short_kwh = _TICK_S / 3600, self._kwh.copy()
+        rows, drawn_kwh = _play(
+            (visits.start // _TICK_S).astype(np.int64),
+            np.ceil(visits.end / _TICK_S).astype(np.int64),
+            visits.stay,
+            short_kwh,
+            noise * self._kwh * random.standard_normal(len(short_kwh)),
+            np.minimum(budget_kw, chargers * self._kw) * tick_h,
+            room_kw * tick_h,
+            self._kw * tick_h,
+            chargers,
+            int(np.ceil(self._move_s / _TICK_S)),
+        )
+        visit, charger, start, end = rows.T
+        start, end = np.maximum(start * _TICK_S, visits.start[visit]), np.minimum(end * _TICK_S, visits.end[visit])
+        on_line = Sessions(visit, charger, start, end).take(end > start)
+        kw = np.bincount(self._step, drawn_kwh, len(meter.price)) / meter.step_h
+        return Play(_on_stays(_widened(on_line, visits), visits, self._stays), kw, float(short_kwh.clip(0).sum()))
+
+
+def without_idle_sessions(sessions: Sessions, schedule: Schedule, stays: Stays) -> Sessions:
+    """Drop the sessions that charge nothing, and widen the others into their time."""
+    kept, visits = sessions.take(np.bincount(schedule.slots.window, schedule.slot_kwh, len(sessions)) > _DONE_KWH), _Visits.of(stays)
+    # Each session is laid on the one or two visits of its stay.
+    by_stay = np.argsort(visits.stay, kind="stable")
+    first, last = (np.searchsorted(visits.stay[by_stay], kept.stay, side) for side in ("left", "right"))
+    session = np.concatenate([np.arange(len(kept)), np.flatnonzero(last - first > 1)])
+    visit = by_stay[np.concatenate([first, last[last - first > 1] - 1])]
+    start = np.maximum(kept.start[session] - visits.shift_s[visit], visits.start[visit])
+    end = np.minimum(kept.end[session] - visits.shift_s[visit], visits.end[visit])
+    return _on_stays(_widened(Sessions(visit, kept.charger[session], start, end).take(end > start), visits), visits, stays)
+
+
+def _widened(on_line: Sessions, visits: _Visits) -> Sessions:
+    """Let sessions begin on arrival where they can, which spares a move, and then fill the gaps between them."""
+    visit, start, end = on_line.stay, on_line.start, on_line.end
+    orders = [(group, np.lexsort((start, group))) for group in (on_line.charger, visit)]
+
+    def of_neighbours(times: Floats, side: int, limit: Floats) -> Floats:
+        """Return the nearest of `limit` and the times of the sessions on this side, on the charger or of the visit."""
+        for group, order in orders:
+            other = np.roll(order, -side)
+            is_beside = (group[other] == group[order]) & (side * (start[other] - start[order]) > 0)
+            nearest = np.minimum if side > 0 else np.maximum
+            limit[order[is_beside]] = nearest(limit[order[is_beside]], times[other[is_beside]])
+        return limit
+
+    earliest = of_neighbours(end, -1, visits.start[visit])
+    begun = np.where(earliest == visits.start[visit], earliest, start)
+    ended = of_neighbours(begun, 1, visits.end[visit])
+    return Sessions(visit, on_line.charger, of_neighbours(ended, -1, visits.start[visit]), ended)
+
+
+def _on_stays(on_line: Sessions, visits: _Visits, stays: Stays) -> Sessions:
+    """Return the sessions in their stays' own times, with those joined that follow each other on one charger."""
+    stay, shift_s = visits.stay[on_line.stay], visits.shift_s[on_line.stay]
+    start, end = (times + shift_s for times in (on_line.start, on_line.end))
+    # Shifting back and forth must not make a move out of a rounding error.
+    start = np.where(start - stays.arrives[stay] < 1e-6, stays.arrives[stay], start)
+    end = np.where(stays.leaves[stay] - end < 1e-6, stays.leaves[stay], end)
+    parts = Sessions(stay, on_line.charger, start, end).take(np.lexsort((start, stay)))
+    is_first = np.ones(len(parts), bool)
+    is_first[1:] = (np.diff(parts.stay) != 0) | (np.diff(parts.charger) != 0) | (parts.start[1:] > parts.end[:-1])
+    joined = parts.take(is_first)
+    return Sessions(joined.stay, joined.charger, joined.start, parts.end[np.roll(is_first, -1)])
+
+
+@compiled
+def _play(
+    comes: Ints,
+    goes: Ints,
+    stay: Ints,
+    need: Floats,
+    bias: Floats,
+    budget: Floats,
+    room: Floats,
+    rate: float,
+    chargers: int,
+    move: int,
+) -> tuple[Ints, Floats]:
+    """Return the sessions, as rows of visit, charger, first tick and end, and the energy drawn in each tick.
+
+    Times are ticks, and `budget`, `room` and `rate` are kWh a tick. `need` is left with what each visit did not get.
+    """
+    # Laxity is energy: what a vehicle could still get within the budget before it goes, less its need.
+    reach = np.zeros(len(budget) + 1)
+    for tick in range(len(budget)):
+        reach[tick + 1] = reach[tick] + min(rate, budget[tick])
+    rows, drawn = np.empty((4 * len(need) + 1, 4), np.int64), np.zeros(len(budget))
+    holder, row_of = np.full(chargers, _NOBODY), np.zeros(chargers, np.int64)
+    ready, busy_until = np.zeros(chargers, np.int64), np.zeros(chargers, np.int64)
+    order, urgency = np.arange(chargers), np.zeros(chargers)
+    waiting, last_charger = np.empty(len(need), np.int64), np.full(stay.max() + 1, _NOBODY)
+    sessions = arrived = queued = 0
+    backlog = 0.0
+    for tick in range(len(budget)):
+        for charger in range(chargers):
+            if holder[charger] != _NOBODY and goes[holder[charger]] <= tick:
+                holder[charger] = _NOBODY
+        while arrived < len(need) and comes[arrived] <= tick:
+            waiting[queued] = arrived
+            arrived, queued = arrived + 1, queued + 1
+
+        while queued:
+            queued, place = _most_urgent(waiting, queued, comes, goes, need, bias, reach, tick, move)
+            if place == _NOBODY:
+                break
+            visit = waiting[place]
+            charger = _idle_charger(holder, goes, need, last_charger[stay[visit]], need[visit] > _DONE_KWH)
+            # Each visit has a row kept for it, and preemption gets the rest.
+            if charger == _NOBODY and need[visit] > _DONE_KWH and sessions + 2 + queued + len(need) - arrived < len(rows):
+                laxity = reach[goes[visit]] - reach[min(tick + 2 * move + 1, goes[visit])] - need[visit]
+                if laxity <= 0:
+                    charger = _laxest_charger(holder, goes, need, ready, reach, tick, (4 * move + 10) * rate)
+            if charger == _NOBODY:
+                break
+            begins, former = tick, holder[charger]
+            waiting[place] = waiting[queued - 1]
+            queued -= 1
+            if former != _NOBODY:
+                begins = min(max(tick, busy_until[charger] + move), goes[former])
+                rows[row_of[charger], 3] = begins
+                if need[former] > _DONE_KWH:
+                    waiting[queued] = former
+                    queued += 1
+            rows[sessions, 0], rows[sessions, 1], rows[sessions, 2], rows[sessions, 3] = visit, charger, begins, goes[visit]
+            holder[charger], row_of[charger], last_charger[stay[visit]] = visit, sessions, charger
+            ready[charger] = busy_until[charger] = begins + (move if begins > comes[visit] else 0)
+            urgency[charger] = reach[goes[visit]] - need[visit] + bias[visit]
+            sessions += 1
+            _insertion_sort(order, urgency)
+
+        # What a move has held back is made up as soon as the guide draws any power.
+        backlog = backlog + budget[tick] if arrived and budget[tick] > 0 else backlog
+        is_anyone_short = queued > 0
+        for is_forced in (True, False):
+            for charger in order:
+                visit = holder[charger]
+                if visit == _NOBODY or need[visit] <= _DONE_KWH:
+                    continue
+                is_anyone_short = True
+                if ready[charger] > tick or busy_until[charger] > tick:
+                    continue
+                if is_forced:
+                    is_due = need[visit] > reach[goes[visit]] - reach[tick + 1]
+                    allowed = rate if is_due and (budget[tick] > 0 or need[visit] > rate * (goes[visit] - tick - 1)) else 0.0
+                else:
+                    allowed = min(rate, backlog - drawn[tick]) if budget[tick] > 0 else 0.0
+                if (kwh := min(allowed, need[visit], room[tick] - drawn[tick])) > 0:
+                    need[visit] -= kwh
+                    drawn[tick] += kwh
+                    busy_until[charger] = tick + 1
+        backlog = max(backlog - drawn[tick], 0.0) if is_anyone_short else 0.0
+        backlog = min(backlog, _MAX_BACKLOG_TICKS * rate * chargers)
+    return rows[:sessions], drawn
+
+
+@compiled_inner
+def _most_urgent(
+    waiting: Ints, queued: int, comes: Ints, goes: Ints, need: Floats, bias: Floats, reach: Floats, tick: int, move: int
+) -> tuple[int, int]:
+    """Drop from the queue those that a charger would no longer help. Return its length, and the place of the first."""
+    kept, first, least = 0, _NOBODY, np.inf
+    for place in range(queued):
+        visit = waiting[place]
+        if comes[visit] < tick and (need[visit] <= _DONE_KWH or goes[visit] <= tick + move):
+            continue
+        waiting[kept] = visit
+        latest = reach[goes[visit]] - need[visit] + bias[visit] if need[visit] > _DONE_KWH else 1e300
+        if latest < least:
+            first, least = kept, latest
+        kept += 1
+    return kept, first
+
+
+@compiled_inner
+def _idle_charger(holder: Ints, goes: Ints, need: Floats, preferred: int, may_displace: bool) -> int:
+    """Return a free charger, or else that of the finished vehicle that stays longest, since it must move anyway."""
+    if preferred != _NOBODY and (holder[preferred] == _NOBODY or (may_displace and need[holder[preferred]] <= _DONE_KWH)):
+        return preferred
+    best, latest = _NOBODY, -1
+    for charger in range(len(holder) - 1, -1, -1):
+        visit = holder[charger]
+        if visit == _NOBODY:
+            best, latest = charger, 2**62
+        elif may_displace and need[visit] <= _DONE_KWH and goes[visit] >= latest:
+            best, latest = charger, goes[visit]
+    return best
+
+
+@compiled_inner
+def _laxest_charger(holder: Ints, goes: Ints, need: Floats, ready: Ints, reach: Floats, tick: int, least: float) -> int:
+    """Return the charger whose vehicle can wait longest, if its laxity is above `least`."""
+    best = _NOBODY
+    for charger in range(len(holder)):
+        visit = holder[charger]
+        if ready[charger] <= tick and (laxity := reach[goes[visit]] - reach[tick] - need[visit]) > least:
+            best, least = charger, laxity
+    return best
+
+
+@compiled_inner
+def _insertion_sort(order: Ints, key: Floats) -> None:
+    for at in range(1, len(order)):
+        item = order[at]
+        while at and key[order[at - 1]] > key[item]:
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = item
