@@ -94,6 +94,11 @@ class Scenario(Settings):
         rate = self.finance.discount_rate
         return Finance(self.own_discount_rate if rate is None else rate, horizon_years=self.finance.years)
 
+    @property
+    def has_cash_flow(self) -> bool:
+        """Whether anything is appraised over `finance.years`."""
+        return bool(self.assumptions)
+
     def unused(self) -> list[Unused]:
         """Return the keys that other settings override or switch off. A study adds its own."""
         file = getattr(getattr(self, "tariff", None), "file", None)
@@ -101,7 +106,8 @@ class Scenario(Settings):
             Unused(file, "tariff.file sets the prices", "tariff.price_per_kwh tariff.demand_charge_per_kw_day"),
             Unused(not file, "tariff.file is not given", "tariff.holidays"),
             Unused(not self.can_export, "this study sends nothing to the grid", "tariff.export_price_per_kwh"),
-            Unused(not self.assumptions, "assumptions is not set", "finance.years finance.*_growth fuel_vehicle.*"),
+            Unused(not self.assumptions, "assumptions is not set", "finance.fuel_growth fuel_vehicle.*"),
+            Unused(not self.has_cash_flow, "assumptions is not set", "finance.years finance.*_growth"),
             *(
                 Unused(all(map(self._is_set, shared.split())), f"{shared.split()[0]} is set", own)
                 for own, shared in self.own_keys.items()

@@ -25,6 +25,12 @@ class SeriesOptions(TimedOptions):
     site: str | None = setting(None, "Site or meter", "Rows from others are passed over.")
 
 
+class SolarOptions(SeriesOptions):
+    """How the solar series is read."""
+
+    scenario_table = "read.solar"
+
+
 class TariffOptions(Options):
     """Which record of a tariff file to read, and what holds in place of its holidays and export prices."""
 

@@ -54,6 +54,13 @@ class SeriesReading(Reading):
     """A clean series of `time` and mean `kw`, and the length of its steps."""
 
     step_s: float
+    rated_kw: float | None = None
+    """Of the solar panels that it is of, if the file states that."""
+
+
+def read_solar(path: Path, options: SeriesOptions) -> SeriesReading:
+    """Read a series of solar output."""
+    return read_series(path, options, "solar")
 
 
 def read_series(path: Path, options: SeriesOptions, kind: str = "load") -> SeriesReading:

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from chargeplan.behind_meter.scenario import SiteScenario, solar_file
 from chargeplan.business.assumptions import Powers
 from chargeplan.domain.electricity.tariff import Tariff
 from chargeplan.domain.equipment import Charger, Vehicle
@@ -13,7 +14,7 @@ from chargeplan.domain.settings import IdOrName, NotNegativeByHour, Settings, in
 from chargeplan.domain.time import TimeGrid
 from chargeplan.domain.travel.straight_line import DEFAULT_DETOUR
 from chargeplan.readers.depot.options import DutyOptions, GtfsOptions
-from chargeplan.readers.energy.options import SeriesOptions
+from chargeplan.readers.energy.options import SeriesOptions, SolarOptions
 from chargeplan.readers.options import Day
 
 # Far beyond any real depot, so that only a slip is refused.
@@ -30,6 +31,7 @@ class Inputs(Settings):
     duties: str | None = input_file("Duties", 'When vehicles leave and return, or "synthetic:N" for a day of N buses.')
     gtfs: str | None = input_file("Timetable", "A GTFS feed, from which duties are built if none are given.")
     load: str | None = input_file("Building's load", "What else is on the meter, in place of grid.base_load_kw.")
+    solar: str | None = solar_file()
 
     @model_validator(mode="after")
     def _has_work(self) -> Self:
@@ -50,6 +52,7 @@ class Read(Settings):
     duties: DutyOptions = DutyOptions()
     gtfs: GtfsOptions = GtfsOptions()
     load: LoadOptions = LoadOptions()
+    solar: SolarOptions = SolarOptions()
 
 
 class Depot(Settings):
@@ -77,7 +80,11 @@ class Depot(Settings):
     )
     move_cost: float = setting(2.0, "Cost of moving a vehicle", "The wage for one move.", ge=0, le=_MAX_AMOUNT)
     days_per_year: int | None = setting(
-        None, "Working days a year", "For one repeating day. Left out, as the timetable's week, or 365.", ge=1, le=365
+        None,
+        "Working days a year",
+        "For under a week of duties. Left out, as the timetable's week, or 365.",
+        ge=1,
+        le=365,
     )
 
     @model_validator(mode="after")
@@ -148,12 +155,10 @@ class EmptyDrives(Settings):
     detour_factor: float = setting(DEFAULT_DETOUR, "Detour factor", "Road over straight-line distance.", ge=1, le=10)
 
 
-class DepotScenario(FleetScenario):
+class DepotScenario(SiteScenario, FleetScenario):
     """A scenario of the depot study."""
 
     preset: ClassVar[Preset] = "bus"
-    # A building with solar panels can.
-    can_export: ClassVar[bool] = True
     # A stated power is not swapped for one of the assumptions' others.
     own_keys: ClassVar[dict[str, str]] = {"charger.kw": "charger.other_kw"}
 
