@@ -15,6 +15,7 @@ CONTRACT = {
     "stations": "station_id,lat,lon,chargers,kw,name",
     "traces": "vehicle_id,time,lat,lon,occupied,elevation_m",
     "load": "time,kw",
+    "duties": "duty_id,leaves,returns,distance_km,vehicle_id",
 }
 LOG = "Ref;In;Out;Menge;Other\n=1+1;03/04/2024 08:00;03/04/2024 12:00;7,5;1\nb;03/04/2024 09:00;;2,5;1\n"
 
@@ -24,6 +25,24 @@ def test_every_template_is_imported(command, tmp_path, kind):
     status, messages = command(f"import {kind} {saved_template(kind, tmp_path)} --out clean.csv")
     assert (status, "warning" in messages) == (0, False)
     assert (tmp_path / "clean.csv").read_text().startswith(CONTRACT.get(kind, ""))
+
+
+@pytest.mark.parametrize(
+    ("kind", "held"),
+    [("trips", "duties"), ("load", "duties"), ("gtfs", "duties"), ("trips", "gtfs"), ("duties", "gtfs")],
+)
+def test_the_wrong_importer_points_to_the_right_one(command, tmp_path, kind, held):
+    status, messages = command(f"import {kind} {saved_template(held, tmp_path)} --out clean.csv")
+    assert (status, f"chargeplan import {held}" in messages) == (2, True)
+
+
+def test_a_timetables_day_is_chosen(command, tmp_path):
+    line = f"import gtfs {saved_template('gtfs', tmp_path)} --out trips.csv --date"
+    status, messages = command(f"{line} 2025-05-17")
+    assert (status, "Set --date" in messages, "depot" in messages) == (2, True, False)
+    assert command(f"{line} 2025-05-16")[0] == 0
+    starts = pd.read_csv(tmp_path / "trips.csv")["start_time"]
+    assert (len(starts), starts.min(), starts.max()) == (56, "2025-05-16T06:00:00", "2025-05-16T20:15:00")
 
 
 def test_each_question_names_the_option_that_settles_it(command, tmp_path):

@@ -1,5 +1,6 @@
 """One file on the Data page: what it holds, how it was read, and what was left out."""
 
+import datetime
 from functools import partial
 
 import streamlit as st
@@ -19,6 +20,7 @@ from chargeplan.charts.display import Display
 from chargeplan.charts.presentation import Picture
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.spreadsheet import to_csv
+from chargeplan.domain.wording import plural
 from chargeplan.readers.places.zones_from_trips import HEXAGON_RESOLUTIONS, MAX_CLUSTERS, hexagon_km
 from chargeplan.runs.imports.kinds import SHOWN_KINDS, Source
 from chargeplan.runs.jobs.file_tasks import Inspection, ZonesTask
@@ -38,7 +40,7 @@ def show_file(upload: Upload, display: Display) -> bool:
         else:
             _choose_rows(inspection, upload, controls)
             _show_contents(inspection, upload, display)
-    if "columns" in controls.fields:
+    if controls.fields:
         _reading_options(inspection, upload, controls)
     if not inspection.error:
         _show_rows(inspection, upload)
@@ -48,12 +50,13 @@ def show_file(upload: Upload, display: Display) -> bool:
 
 
 def _reading_options(inspection: Inspection, upload: Upload, controls: FileControls) -> None:
-    # Once a question has opened the columns, they stay open while it is answered.
-    page_state, name = tabs.current().page_state, f"{controls.name}.columns"
-    is_asked = page_state[name] = page_state.get(name) or questions.asks_for_columns(inspection.error)
-    with st.expander("Columns", is_asked, key=f"{name}.{is_asked}", on_change="rerun") as section:
-        if section.open:
-            questions.map_columns(inspection, upload, controls)
+    if "columns" in controls.fields:
+        # Once a question has opened the columns, they stay open while it is answered.
+        page_state, name = tabs.current().page_state, f"{controls.name}.columns"
+        is_asked = page_state[name] = page_state.get(name) or questions.asks_for_columns(inspection.error)
+        with st.expander("Columns", is_asked, key=f"{name}.{is_asked}", on_change="rerun") as section:
+            if section.open:
+                questions.map_columns(inspection, upload, controls)
     with st.expander("How to read it", key=f"{controls.name}.options", on_change="rerun") as section:
         if section.open:
             rest = [key for key in controls.fields if key not in controls.drawn and key != "columns"]
@@ -72,6 +75,9 @@ def _choose_rows(inspection: Inspection, upload: Upload, controls: FileControls)
         for key, day in zip(("first_day", "last_day"), days, strict=True):
             with next(places):
                 controls.date_input(key, day)
+    if busiest := inspection.choices.get("date"):
+        with next(places):
+            _choose_service_day(controls, busiest[0])
     if len(sites) > 1:
         with next(places):
             controls.select("site", {None: f"All {len(sites):,}"} | {site: site for site in sites})
@@ -80,9 +86,18 @@ def _choose_rows(inspection: Inspection, upload: Upload, controls: FileControls)
             questions.choose_zones(upload)
 
 
+def _choose_service_day(controls: FileControls, busiest: str) -> None:
+    controls.date_input("date", busiest)
+    chosen = controls.value("date") or busiest
+    weekday = datetime.date.fromisoformat(chosen).strftime("%A")
+    st.caption(
+        f"A {weekday}. No weekday has more trips." if chosen == busiest else f"A {weekday}. The default is {busiest}."
+    )
+
+
 def _show_contents(inspection: Inspection, upload: Upload, display: Display) -> None:
     assert upload.kind is not None and inspection.preview is not None and inspection.left_out is not None
-    figures = {f"{SHOWN_KINDS[upload.kind].row.capitalize()}s": f"{inspection.rows:,}", **inspection.preview.figures}
+    figures = {plural(SHOWN_KINDS[upload.kind].row).capitalize(): f"{inspection.rows:,}", **inspection.preview.figures}
     figures["Rows left out"] = f"{len(inspection.left_out):,}"
     if placed := [trips.name for trips in tabs.current().workspace.uploads("trips") if trips.zones == upload.id]:
         st.success(plain(f"These zones place the trips of {', '.join(placed)}."))

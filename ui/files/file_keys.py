@@ -16,6 +16,9 @@ from chargeplan.runs.projects.uploads import Upload
 _HELP = {"inputs.trips": "Any usual table with pickup times, and coordinates or zone ids. The columns are recognised."}
 # The study that takes a Schneider instance, wherever it is dropped.
 _INSTANCE_STUDY = "truck_routes"
+# These kinds cannot be mistaken for a table, and nor can these files for what the key asks for.
+_NO_TABLES = ("instance", "gtfs")
+_PLAIN_MISFITS = (("zones", "inputs.trips"), ("duties", "inputs.gtfs"))
 
 
 def file_control(form: Form, key: str, label: str = "") -> None:
@@ -91,7 +94,7 @@ def _take(state: StudyState, key: str, dropped: list[Upload]) -> None:
     for_key = []
     for upload in dropped:
         # Tables are often mistaken for one another, so a single one is taken for what the visitor says it is.
-        is_certain = len(dropped) > 1 or upload.kind == "instance" or (upload.kind, key) == ("zones", "inputs.trips")
+        is_certain = len(dropped) > 1 or upload.kind in _NO_TABLES or (upload.kind, key) in _PLAIN_MISFITS
         if upload in _uploads_for(state, key) or not upload.kind or not is_certain:
             for_key.append(upload)
     # Those that were recognised as this key's kind come first.
@@ -106,7 +109,7 @@ def _take(state: StudyState, key: str, dropped: list[Upload]) -> None:
         other_key = key_for(state, upload)
         if upload.kind == "zones" and key == "inputs.trips" and sum(other.kind == "zones" for other in dropped) > 1:
             state.settings.notices.append("The zone files are on the Data page. Trips take the one whose ids fit.")
-        elif other_key and other_key != key and (not state.upload(other_key) or upload.kind == "instance"):
+        elif other_key and other_key != key and (not state.upload(other_key) or upload.kind in _NO_TABLES):
             state.attach(other_key, upload)
         elif upload.kind == "instance":
             title = STUDY_TITLES[_INSTANCE_STUDY]

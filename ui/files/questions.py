@@ -128,7 +128,9 @@ def _answer(question: UnsettledError, controls: FileControls) -> None:
         controls.choice_buttons(question.option)
         return
     with st.container(width=320):
-        if choices := time_zones() if question.option == "timezone" else question.choices:
+        if question.option == "date":
+            controls.date_input("date", question.choices[0])
+        elif choices := time_zones() if question.option == "timezone" else question.choices:
             controls.select(question.option, {choice: choice for choice in choices}, placeholder="Choose")
         else:
             controls.control(question.option)

@@ -23,8 +23,12 @@ from chargeplan.runs.tested_plans.handoff import SHARED_KEYS
 
 # The roles of the columns of an origin-destination table, when a study reads it as trips.
 _DEMAND_ROLES_AS_TRIPS = {"origin": "start_zone", "destination": "end_zone", "time": "start_time", "date": "start_date"}
+# The keys outside `read` that are a file's option, with that file's key and the option's name.
+_OPTIONS_ELSEWHERE = {"tariff.record": ("tariff.file", "record"), "depot.date": ("inputs.gtfs", "date")}
+# Of each pair of files, a study uses only one.
+_RIVALS = (("inputs.customers", "inputs.instance"), ("inputs.duties", "inputs.gtfs"))
 # The keys that name places of the demand, and so mean nothing with another.
-_PLACE_KEYS = ("zones", "nodes", "stress.station_out", "provider.ports")
+_PLACE_KEYS = ("zones", "nodes", "stress.station_out", "provider.ports", "depot.routes")
 # Made up for the samples. Unlike a price, a planner would not suspect it, and it can outweigh all the energy.
 _DEMAND_CHARGE = "tariff.demand_charge_per_kw_day"
 
@@ -124,8 +128,8 @@ class StudyState:
 
     def option_keys(self, file_key: str) -> dict[str, str]:
         """Map each reading option of a file key to the scenario's key for it."""
-        if file_key == "tariff.file":
-            return {"record": "tariff.record"}
+        if elsewhere := {option: key for key, (file, option) in _OPTIONS_ELSEWHERE.items() if file == file_key}:
+            return elsewhere
         prefix = f"read.{file_key.removeprefix('inputs.')}."
         return {name.removeprefix(prefix): name for name in self.declared if name.startswith(prefix)}
 
@@ -249,9 +253,10 @@ class StudyState:
     def _option_owner(self, key: str) -> tuple[Upload, str] | None:
         """Return the upload whose reading option this key is, with the option's name."""
         table, _, option = key.rpartition(".")
-        if key != "tariff.record" and not table.startswith("read."):
+        if key not in _OPTIONS_ELSEWHERE and not table.startswith("read."):
             return None
-        upload = self.upload("tariff.file" if table == "tariff" else table.replace("read.", "inputs."))
+        file_key, option = _OPTIONS_ELSEWHERE.get(key, (table.replace("read.", "inputs."), option))
+        upload = self.upload(file_key)
         return (upload, option) if upload else None
 
     def _leave_file(self, key: str) -> None:
@@ -267,8 +272,8 @@ class StudyState:
             self.settings.notices.append("The rules for single places were dropped, as they were for other files.")
 
     def _make_room_for(self, key: str) -> None:
-        """A benchmark instance holds its own customers, so the later of the two replaces the other."""
-        rival = {"inputs.customers": "inputs.instance", "inputs.instance": "inputs.customers"}.get(key, "")
+        """Of two files that each say what is to be served, the later replaces the other."""
+        rival = next((other for pair in _RIVALS if key in pair for other in pair if other != key), "")
         if replaced := self.upload(rival):
             self._leave_file(rival)
             self.settings.notices.append(f"{replaced.name} is no longer used here. It is still on the Data page.")

@@ -13,7 +13,8 @@ import pydeck
 from chargeplan.charts import maps, theme
 from chargeplan.charts.display import Display, power, short_number
 from chargeplan.charts.map_view import MAP_HEIGHT, framing
-from chargeplan.domain.time import HOUR_S
+from chargeplan.domain.arrays import Floats
+from chargeplan.domain.time import DAY_S, HOUR_S, max_overlap, max_overlap_daily
 
 # More would slow the browser and show nothing new.
 _MAX_POINTS = 3000
@@ -30,12 +31,12 @@ class Preview:
     pictures: dict[str, Drawing]
 
 
-def preview(kind: str, table: pd.DataFrame, outlines: pd.DataFrame | None, display: Display) -> Preview:
-    """Make the preview of a clean table of this kind."""
+def preview(kind: str, table: pd.DataFrame, lines: pd.DataFrame | None, display: Display) -> Preview:
+    """Make the preview of a clean table of this kind. `lines` are the outlines of zones, or the shapes of routes."""
     by_kind: dict[str, Callable[[pd.DataFrame], Preview]] = {
         "trips": partial(_trips, display=display),
         "demand": _demand,
-        "zones": partial(_zones, outlines=outlines),
+        "zones": partial(_zones, outlines=lines),
         "charging": _charging,
         "choices": partial(_choices, display=display),
         "stations": _stations,
@@ -45,6 +46,8 @@ def preview(kind: str, table: pd.DataFrame, outlines: pd.DataFrame | None, displ
         "customers": _customers,
         "sites": lambda sites: Preview({}, _freight_places(sites, "Sites")),
         "instance": _instance,
+        "duties": partial(_duties, display=display),
+        "gtfs": partial(_timetable, shapes=lines, display=display),
         "load": _series,
         "solar": _series,
         "grid_mix": _grid_mix,
@@ -165,10 +168,63 @@ def _links(links: pd.DataFrame, display: Display) -> Preview:
         "Nodes": f"{pd.concat([links['origin'], links['destination']]).nunique():,}",
         "Median link": display.distance(links["distance_km"].median()),
     }
-    counts, edges = np.histogram(links["distance_km"] * display.unit_of("km")[1], 20)
-    lengths = theme.new_figure(display.label("Length", "km"), "Links", MAP_HEIGHT)
-    lengths.add_bar(x=(edges[1:] + edges[:-1]) / 2, y=counts, marker_color=theme.RIDER)
-    return Preview(figures, {"Links by length": lengths})
+    return Preview(figures, {"Links by length": _by_length(links["distance_km"], "Links", display)})
+
+
+def _by_length(km: pd.Series, noun: str, display: Display) -> go.Figure:
+    counts, edges = np.histogram(km * display.unit_of("km")[1], 20)
+    figure = theme.new_figure(display.label("Length", "km"), noun, MAP_HEIGHT)
+    return figure.add_bar(x=(edges[1:] + edges[:-1]) / 2, y=counts, marker_color=theme.RIDER)
+
+
+def _duties(duties: pd.DataFrame, display: Display) -> Preview:
+    is_dated = duties["leaves"].dtype.kind == "M"
+    # The times of a day that repeats are text, and any date will do for them.
+    leaves, returns = (
+        duties[end] if is_dated else pd.Timestamp(0) + pd.to_timedelta(duties[end]) for end in ("leaves", "returns")
+    )
+    leaves_s, returns_s = _seconds(leaves), _seconds(returns)
+    returns_s = returns_s + DAY_S * (returns_s < leaves_s)
+    figures = {"Days with duties": _days(leaves) if is_dated else "1, repeating"}
+    if "vehicle_id" in duties:
+        figures["Vehicles"] = f"{duties['vehicle_id'][duties['vehicle_id'] != ''].nunique():,}"
+    figures["Most out at once"] = f"{(max_overlap if is_dated else max_overlap_daily)(leaves_s, returns_s):,}"
+    figures["Longest duty"] = display.distance(duties["distance_km"].max())
+    sides = {"Leaving": (leaves, theme.RIDER), "Returning": (returns, theme.EMPTY)}
+    pictures: dict[str, Drawing] = {
+        "Leaving and returning by local hour": _by_hour(sides, "Duties"),
+        "Duties by length": _by_length(duties["distance_km"], "Duties", display),
+    }
+    return Preview(figures, pictures)
+
+
+def _timetable(trips: pd.DataFrame, shapes: pd.DataFrame | None, display: Display) -> Preview:
+    figures = {
+        "Routes": f"{trips['route_id'].nunique():,}",
+        "Distance in service": display.distance(trips["distance_km"].sum()),
+        "Most under way at once": f"{max_overlap(_seconds(trips['start_time']), _seconds(trips['end_time'])):,}",
+    }
+    pictures: dict[str, Drawing] = {} if shapes is None else {"Routes": _routes(shapes, trips)}
+    pictures["Trips by local hour"] = _by_hour({"Trips": (trips["start_time"], theme.RIDER)}, "Trips")
+    return Preview(figures, pictures)
+
+
+def _routes(shapes: pd.DataFrame, trips: pd.DataFrame) -> maps.Map:
+    points, names = shapes[["lon", "lat"]].to_numpy(float).round(maps.DECIMALS), shapes["route_name"].to_numpy()
+    lines = shapes.groupby(["route_id", "shape_id"]).indices.values()
+    paths = [{"path": points[rows].tolist(), "tip": names[rows[0]]} for rows in lines]
+    style = {"get_path": "path", "get_color": theme.rgb(theme.RIDER), "width_min_pixels": 2, "pickable": True}
+    ends = pd.concat(
+        trips[[f"{end}_lat", f"{end}_lon", f"{end}_name"]].set_axis(["lat", "lon", "tip"], axis=1)
+        for end in ("start", "end")
+    ).drop_duplicates()[:_MAX_POINTS]
+    ends = ends.assign(colour=[theme.rgb(theme.EMPTY)] * len(ends))
+    layers = [
+        pydeck.Layer("PathLayer", paths, id="routes", **style),
+        maps.dots("ends", ends, get_radius=4, radius_units=maps.PIXELS, **maps.WHITE_EDGE),
+    ]
+    legend = [(theme.RIDER, "A route"), (theme.EMPTY, "Where trips begin or end")]
+    return maps.Map(maps.deck(layers, framing(shapes["lat"], shapes["lon"])), legend)
 
 
 def _demand(counts: pd.DataFrame) -> Preview:
@@ -199,6 +255,10 @@ def _series(series: pd.DataFrame) -> Preview:
 def _grid_mix(hours: pd.DataFrame) -> Preview:
     bars = _hour_bars({"CO₂": (hours["g_per_kwh"], theme.NEUTRAL)}, "CO₂ (g/kWh)", 340)
     return Preview({"Mean CO₂": f"{hours['g_per_kwh'].mean():,.0f} g/kWh"}, {"The grid's CO₂ by local hour": bars})
+
+
+def _seconds(times: pd.Series) -> Floats:
+    return times.to_numpy("datetime64[s]").astype(float)
 
 
 def _days(times: pd.Series) -> str:

@@ -11,18 +11,24 @@ from chargeplan.cli.terminal import print_diagnostics
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.spreadsheet import to_csv
 from chargeplan.domain.wording import counted
+from chargeplan.readers.formats.limits import LimitError
+from chargeplan.readers.options import UnsettledError
+from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.places.options import ZoneOptions
 from chargeplan.readers.places.zones_from_trips import cluster_zones, hexagon_zones, to_geojson
+from chargeplan.readers.recognition import kind_of
 from chargeplan.runs.imports.kinds import KINDS, Source, checked_options
 from chargeplan.runs.storage.output import write_files
 
 KindName = StrEnum("KindName", list(KINDS))  # type: ignore[misc]
+# These need so few columns that many a damaged table passes for one of them.
+_LOOSE_KINDS = ("nodes", "zones", "solar", "load")
 
 
 @with_reading_flags({name: kind.options for name, kind in KINDS.items()})
 def import_file(
     kind: Annotated[KindName, typer.Argument(help="What the file holds.", metavar="KIND", show_choices=True)],
-    file: Annotated[Path, typer.Argument(help="In any usual format; also packed. For traces, also a folder.")],
+    file: Annotated[Path, typer.Argument(help="In any usual format; also packed. For traces and gtfs, also a folder.")],
     out: Annotated[Path, typer.Option(help="The clean CSV to write.")],
     mapping: ColumnMap = None,
     zones: Annotated[Path | None, typer.Option(help="For trips that have zone ids: the zone file.")] = None,
@@ -34,8 +40,8 @@ def import_file(
     makes_zones = hexagons is not None or clusters is not None
     if makes_zones and (kind != "zones" or None not in (hexagons, clusters)):
         raise InputError("Give one of --hexagons and --clusters, as in: import zones TRIPS --clusters 30.")
-    options = flags | {"columns": parse_column_map(mapping)}
-    reading = _source(file, "trips" if makes_zones else kind, zones, options).read()
+    options = flags | {"columns": parse_column_map(mapping) or None}
+    reading = _read(_source(file, "trips" if makes_zones else kind, zones, options))
     table = reading.table
     if makes_zones:
         table = cluster_zones(table, clusters or 0) if hexagons is None else hexagon_zones(table, hexagons)
@@ -55,6 +61,23 @@ def import_file(
         typer.echo(f"{counted(len(reading.left_out), 'row')} left out, listed in {left_out}")
 
 
+def _read(source: Source) -> Reading:
+    """Read a file. If it is refused and plainly holds another kind of data, name the importer for that."""
+    try:
+        return source.read()
+    except InputError as error:
+        # Any other question shows that the reader found its columns, and a large file is not unpacked twice.
+        is_settled = isinstance(error, UnsettledError) and error.option != "columns"
+        try:
+            found = None if is_settled or isinstance(error, LimitError) else kind_of(source.path)
+        except InputError:
+            found = None
+        if found not in KINDS or found in (source.kind, *_LOOSE_KINDS):
+            raise
+        hint = f"{source.path.name} looks like another kind of file. Try: chargeplan import {found}"
+        raise InputError(f"{error}\n{hint}") from None
+
+
 def _source(file: Path, kind: str, zones: Path | None, flags: dict[str, Any]) -> Source:
     """Return the file with its reading options, and warn of the flags that do not apply to its kind."""
     given = {name: value for name, value in flags.items() if value is not None}
@@ -65,8 +88,7 @@ def _source(file: Path, kind: str, zones: Path | None, flags: dict[str, Any]) ->
     unused = [name for name in given if name not in model.model_fields]
     if zones and not zone_source:
         unused.append("zones")
-    print_diagnostics(
-        warnings=[f"--{name.replace('_', '-')} does not apply to {kind} and was not used." for name in unused]
-    )
+    spelt = ("map" if name == "columns" else name.replace("_", "-") for name in unused)
+    print_diagnostics(warnings=[f"--{flag} does not apply to {kind} and was not used." for flag in spelt])
     options = checked_options(model, {name: value for name, value in given.items() if name not in unused})
     return Source(file, kind, options, zone_source)

@@ -1,5 +1,6 @@
 """Small helps for messages."""
 
+import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 # The sign for an unnamed currency: a scenario's amounts are in any one.
@@ -8,7 +9,12 @@ ANY_CURRENCY = "¤"
 
 def counted(count: float, noun: str) -> str:
     """Return a count with its noun, as "1 trip" or "1,200 trips"."""
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,.0f} {noun if count == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    """Return the plural of a regular noun, such as trips, days or duties."""
+    return re.sub(r"(?<=[^aeiou])y$", "ie", noun) + "s"
 
 
 def in_prose(label: str) -> str:

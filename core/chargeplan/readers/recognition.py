@@ -5,9 +5,13 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+import pandas as pd
+
 from chargeplan.domain.errors import InputError
 from chargeplan.readers.charging.choices import find_choice_columns
 from chargeplan.readers.charging.columns import find_charging_columns
+from chargeplan.readers.depot.duty_columns import find_duty_columns, says_leaving
+from chargeplan.readers.depot.gtfs_files import is_feed
 from chargeplan.readers.energy import grid_mix, series
 from chargeplan.readers.energy.series_times import unpivot_days
 from chargeplan.readers.formats.encodings import decode
@@ -32,6 +36,8 @@ _POLYGON = re.compile(r'"type"\s*:\s*"(Multi)?Polygon"')
 
 def kind_of(path: Path) -> str | None:
     """Return the kind of data in a file, or None if no kind fits. A file that cannot be opened raises."""
+    if is_feed(path):
+        return "gtfs"
     files = read_files(path)
     if any(data.startswith((SHAPEFILE, GEOPACKAGE)) for data in files.values()):
         return "zones"
@@ -78,15 +84,27 @@ def _is_charging(raw: RawTable) -> bool:
     # A meter's readings have a start and an end too, but all are equally long.
     if "departure" not in columns:
         return len(raw.sample) < 10 or "stay" not in columns or raw.sample[columns["stay"]].nunique() > 1
-    # A bare time of day gets an arbitrary date.
-    arrival_s, departure_s = (
-        approximate_seconds(
-            raw.sample[columns[role]].astype("str").str.replace(r"^(\d\d?:)", r"2000-01-01 \1", regex=True)
-        )
-        for role in ("arrival", "departure")
-    )
-    stays = departure_s - arrival_s
+    stays = _seconds_between(raw, columns["arrival"], columns["departure"])
     return len(stays) < 10 or not stays.value_counts(normalize=True).max() > 0.9
+
+
+def _is_duties(raw: RawTable) -> bool:
+    columns = find_duty_columns(raw)
+    if not _passes(find_charging_columns, raw):
+        # The two ends of a road link can be numbers under "from" and "to".
+        return not _is_links(raw) or _seconds_between(raw, columns["leaves"], columns["returns"]).notna().any()
+    # A charging log may have a distance too, but there a vehicle arrives first and leaves later.
+    away_s = _seconds_between(raw, columns["leaves"], columns["returns"])
+    return says_leaving(columns["leaves"]) and bool(away_s.median() > 0)
+
+
+def _seconds_between(raw: RawTable, first: str, second: str) -> pd.Series:
+    # A bare time of day gets an arbitrary date.
+    first_s, second_s = (
+        approximate_seconds(raw.sample[column].astype("str").str.replace(r"^(\d\d?:)", r"2000-01-01 \1", regex=True))
+        for column in (first, second)
+    )
+    return second_s - first_s
 
 
 def _is_customers(raw: RawTable) -> bool:
@@ -141,6 +159,7 @@ def _is_load(raw: RawTable) -> bool:
 _TESTS: tuple[tuple[str, Callable[[RawTable], object]], ...] = (
     ("demand", _is_demand),
     ("trips", _is_trips),
+    ("duties", _is_duties),
     ("charging", _is_charging),
     ("choices", find_choice_columns),
     ("customers", _is_customers),

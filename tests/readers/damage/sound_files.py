@@ -3,12 +3,13 @@
 import csv
 import io
 import json
+import zipfile
 
 import numpy as np
 import pyogrio.raw
 import shapely
 
-from chargeplan.runs.imports.kinds import KINDS
+from chargeplan.runs.imports.kinds import TABLE_KINDS
 from chargeplan.runs.imports.templates import template
 
 
@@ -38,6 +39,10 @@ _OTHER_LAYOUTS = [
     ("links", _lines("from,to,length_mi,speed_mph,oneway", lambda n: f"{n},{n + 1},30,55,0")),
     ("nodes", _lines("node,x,y,population,chargers,price_per_kwh", lambda n: f"{n},{n}5000,32000,900,2,0.1")),
     ("customers", "id,x_km,y_km,demand (t),ready,due,type\nD0,0,0,0,6:00,18:00,d\nC1,30,5,2,8:30,1:15 PM,c"),
+    ("duties", _lines("date,bus,pull out,pull in,miles,kWh", lambda n: f"14/05/2025,B{n},0{n}30,2{n + 2}15,9{n},150")),
+    ("duties", _lines("id,leaves,returns,km", lambda n: f"d{n},2025-05-14 0{n}:00,2025-05-15 0{n}:30,80.5")),
+    ("duties", _lines("bus,AM out,AM in,PM out,PM in,miles", lambda n: f"{n},6:1{n} AM,9:00 AM,2:00 PM,4:3{n} PM,60")),
+    ("duties", "vehicle,start,end,on_shift,vmt\nA,00:00,03:00,1,20\nA,03:00,21:00,0,0\nA,21:00,23:59:59,1,30"),
     ("load", _lines("date," + ",".join(f"{hour}:00" for hour in range(24)),
                     lambda n: f"2025-05-1{n + 3}," + ",".join(f"{40 + hour * 7 % 9}" for hour in range(24)), 2)),
     ("load", _lines("start,end,usage (kWh)", lambda n: f"2025-05-14 0{n}:00,2025-05-14 0{n + 1}:00,{9 - n}.5")),
@@ -48,7 +53,7 @@ _OTHER_LAYOUTS = [
 ]  # fmt: skip
 TABLES = [
     (kind, list(csv.reader(io.StringIO(text))))
-    for kind, text in [*((kind, template(kind)[1].decode()) for kind in KINDS), *_OTHER_LAYOUTS]
+    for kind, text in [*((kind, template(kind)[1].decode()) for kind in TABLE_KINDS), *_OTHER_LAYOUTS]
 ]
 # What these files cannot settle themselves.
 OPTIONS = {"links": {"distance_unit": "km"}, "load": {"unit": "kW", "stamps": "start"}}
@@ -104,6 +109,15 @@ def shape_files(folder, ending):
     pyogrio.raw.write(path, shapes, fields, ["zone", "name"], geometry_type="Polygon", crs="EPSG:4326")
     return {path.name: path.read_bytes() for path in sorted(folder.glob("zones.*"))}
 
+
+with zipfile.ZipFile(io.BytesIO(template("gtfs")[1])) as _template:
+    FEED = {name: _template.read(name) for name in _template.namelist()} | {
+        "trips.txt": b"route_id,service_id,trip_id,block_id,shape_id\n"
+        b"1,weekdays,southbound,b,s\n1,fair,northbound,b,\n",
+        "calendar_dates.txt": b"service_id,date,exception_type\nweekdays,20250101,2\nfair,20250514,1\n",
+        "shapes.txt": b"shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\n"
+        b"s,41.952,-87.651,1\ns,41.9,-87.66,2\ns,41.852,-87.632,3\n",
+    }
 
 TARIFF = {"tariff": {"price_per_kwh": [0.1] * 12 + [0.2] * 12, "demand_charge_per_kw_day": 0.3}}
 URDB = json.loads(template("tariff")[1]) | {

@@ -23,7 +23,7 @@ from chargeplan.readers.formats.files import read_files
 from chargeplan.readers.freight.evrptw import read_instance
 from chargeplan.readers.recognition import kind_of
 from chargeplan.runs.bill import price_load
-from chargeplan.runs.imports.kinds import KINDS
+from chargeplan.runs.imports.kinds import KINDS, TABLE_KINDS
 from chargeplan.runs.imports.templates import template
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.samples import sample_scenario_file
@@ -87,6 +87,7 @@ def shapes(tmp_path_factory):
 def test_the_files_are_sound_before_the_damage(tmp_path, shapes):
     files = [(kind, harm.as_csv(rows)) for kind, rows in sound_files.TABLES]
     files += [(kind, harm.as_json(document)) for kind, document in sound_files.DOCUMENTS]
+    files.append(("gtfs", harm.zipped(sound_files.FEED)))
     kind, rows = sound_files.TABLES[0]
     files += [(kind, harm.as_workbook(rows)), (kind, harm.typed(rows).to_parquet())]
     for kind, data in (*files, *sound_files.TEXTS, *(("zones", data) for data in shapes)):
@@ -94,7 +95,7 @@ def test_the_files_are_sound_before_the_damage(tmp_path, shapes):
     assert len(read_instance(saved(tmp_path, sound_files.INSTANCE)).table) == 3
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", TABLE_KINDS)
 @damaging(3)
 def test_tables_with_odd_cells(tmp_path, kind, random):
     rows = harm.in_cells(random, random.choice([rows for name, rows in sound_files.TABLES if name == kind]))
@@ -149,6 +150,15 @@ def test_shapefiles_and_geopackages(tmp_path, shapes, random):
     parts, package = shapes
     way, data = random.choice([(harm.in_a_member, parts), (harm.in_bytes, package), (harm.in_words, package)])
     read_and_recognised_or_refused(tmp_path, "zones", way(random, data))
+
+
+@damaging(20)
+def test_timetables(tmp_path, random):
+    name = random.choice([name for name in sound_files.FEED if name != "agency.txt"])
+    rows = harm.in_cells(random, [line.split(",") for line in sound_files.FEED[name].decode().splitlines()])
+    in_cells, whole = harm.zipped(sound_files.FEED | {name: harm.as_csv(rows)}), harm.zipped(sound_files.FEED)
+    data = random.choice([in_cells, in_cells, harm.in_a_member(random, whole), harm.in_bytes(random, whole)])
+    read_and_recognised_or_refused(tmp_path, "gtfs", data)
 
 
 @damaging(30)

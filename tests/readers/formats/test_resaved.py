@@ -13,7 +13,7 @@ import pytest
 from chargeplan import InputError
 from chargeplan.domain.spreadsheet import to_csv
 from chargeplan.readers.recognition import kind_of
-from chargeplan.runs.imports.kinds import KINDS
+from chargeplan.runs.imports.kinds import TABLE_KINDS
 from chargeplan.runs.imports.templates import template
 from tests.support import imported
 
@@ -82,14 +82,14 @@ def plain_table(kind):
     return to_csv(plain.table)
 
 
-TIMED_KINDS = [kind for kind in KINDS if set(TIMES) & set(sample(kind))]
+TIMED_KINDS = [kind for kind in TABLE_KINDS if set(TIMES) & set(sample(kind))]
 # Each reader meets the ways that change its names, its numbers, its times or its cells' types. The other ways end in
 # the table loader, so each is tried on one kind.
 KINDS_BY_WAY = {
-    **dict.fromkeys(["german", "columns reversed, in capitals", "parquet"], KINDS),
+    **dict.fromkeys(["german", "columns reversed, in capitals", "parquet"], TABLE_KINDS),
     **dict.fromkeys(["spreadsheet days", "offsets"], TIMED_KINDS),
     "american": ["trips", "load"],
-    "workbook": ["charging", "customers"],
+    "workbook": ["charging", "customers", "duties"],
     "json": ["traces", "sites"],
     "json lines": ["stations"],
     "byte-order mark": ["demand"],

@@ -142,9 +142,10 @@ def test_a_name_that_looks_like_a_workbooks_own_markup(tmp_path):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_in_previews(kind, tmp_path):
-    table = imported(kind, tmp_path / saved_template(kind, tmp_path)).table
-    seen = "".join(map(as_seen, preview(kind, renamed(table), None, Display()).pictures.values()))
-    assert (NAME in seen) == (kind in ("demand", "zones", "stations", "nodes", "customers", "sites"))
+    reading = imported(kind, tmp_path / saved_template(kind, tmp_path))
+    lines = reading.shapes.assign(route_name=NAME) if kind == "gtfs" else None
+    seen = "".join(map(as_seen, preview(kind, renamed(reading.table), lines, Display()).pictures.values()))
+    assert (NAME in seen) == (kind in ("demand", "zones", "stations", "nodes", "customers", "sites", "gtfs"))
 
 
 def test_in_comparisons_and_sweeps():

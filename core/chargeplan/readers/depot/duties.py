@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.domain.arrays import Floats
+from chargeplan.domain.errors import InputError
 from chargeplan.domain.time import DAY_S, HOUR_S, to_times
 from chargeplan.domain.wording import counted
 from chargeplan.readers.depot.clocks import clock_text
 from chargeplan.readers.depot.duty_columns import find_duty_columns, read_km
 from chargeplan.readers.depot.duty_times import DutyTimes, read_duty_times
+from chargeplan.readers.depot.gtfs_files import is_feed
 from chargeplan.readers.depot.options import DutyOptions
 from chargeplan.readers.options import MAX_LISTED
 from chargeplan.readers.parsing.columns import Columns, column_note
@@ -24,7 +26,7 @@ from chargeplan.readers.parsing.units import ENERGY, read_quantity
 from chargeplan.readers.parsing.values import as_flags
 
 # Past these a duty is kept, with a warning: more likely than not, a unit or a date has slipped.
-_MAX_MEAN_KMH = 130
+MAX_MEAN_KMH = 130
 _MAX_DAYS_AWAY = 7
 _AMOUNTS = ["distance_km", "energy_kwh"]
 
@@ -43,6 +45,8 @@ class DutyReading(Reading):
 
 def read_duties(path: Path, options: DutyOptions) -> DutyReading:
     """Read a table with a row for each duty, for each split shift, or for each span on and off shift."""
+    if is_feed(path):
+        raise InputError(f"{path.name} is a GTFS timetable, and no table of duties. Give it as a timetable.")
     raw = load_table(path, options)
     columns = find_duty_columns(raw)
     times = read_duty_times(raw, columns, options)
@@ -174,7 +178,7 @@ def _clean_table(duties: pd.DataFrame, is_dated: bool) -> pd.DataFrame:
         shown = returns.where(returns - leaves == DAY_S, returns % DAY_S)
         table = duties.assign(leaves=clock_text(leaves), returns=clock_text(shown))
     table["duty_id"] = table["duty_id"].astype("str") if "duty_id" in table else position_ids(np.arange(len(table)))
-    given = [name for name in ("vehicle_id", "energy_kwh") if name in table and table[name].fillna("").ne("").any()]
+    given = [name for name in ("vehicle_id", "energy_kwh") if name in table and table[name].dropna().ne("").any()]
     return table[["duty_id", "leaves", "returns", "distance_km", *given]]
 
 
@@ -182,8 +186,8 @@ def _doubts(raw: RawTable, duties: pd.DataFrame) -> Iterator[str]:
     """Yield a warning for each kind of duty that is kept but looks wrong, or is incomplete."""
     away_s = duties["returns"] - duties["leaves"]
     doubts = {
-        f"a mean speed over {_MAX_MEAN_KMH} km/h. Check the times and the distance's unit": (
-            duties["distance_km"] > _MAX_MEAN_KMH * away_s / HOUR_S
+        f"a mean speed over {MAX_MEAN_KMH} km/h. Check the times and the distance's unit": (
+            duties["distance_km"] > MAX_MEAN_KMH * away_s / HOUR_S
         ),
         f"over {_MAX_DAYS_AWAY} days away. Check the dates": away_s > _MAX_DAYS_AWAY * DAY_S,
     }

@@ -91,6 +91,11 @@ def find_duty_columns(raw: RawTable) -> Columns:
     return require_columns(raw, columns, "leaves", "returns", "distance_km", "second_leaves", "second_returns")
 
 
+def says_leaving(column: str) -> bool:
+    """Return whether a column is named for leaving, and not just for a start, which a visit to a charger has too."""
+    return bool(re.fullmatch(NAMES["leaves"][0], normalized_name(column)))
+
+
 def _fits(raw: RawTable, role: str, column: str) -> bool:
     """Return whether the cells suit the role: "from" and "to" may be places, and "start date" has no times."""
     cells = raw.sample[column]

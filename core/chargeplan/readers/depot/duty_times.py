@@ -38,6 +38,10 @@ def read_duty_times(raw: RawTable, columns: Columns, options: DutyOptions) -> Du
     by_column, notes = read_clocks(raw, [columns[role] for role in roles])
     clocks = {role: by_column[columns[role]] for role in roles if columns[role] in by_column}
     date = _date_column(raw, columns, options) if "leaves" in clocks else None
+    bare = [columns[role] for role in clocks if role.endswith("leaves") and date is None]
+    if bare and (unlike := [columns[role] for role in roles if role not in clocks]):
+        cause = f"{raw.name}: '{bare[0]}' has times of day without dates, and '{unlike[0]}' has something else."
+        raise options.unsettled(cause, "columns", "Write both like 06:30, or both like 2025-05-14 06:30.")
     times = DutyTimes(dict(clocks), "leaves" not in clocks or date is not None, spells, notes)
     # These take their day from the time before them.
     undated = [role for role in clocks if role.endswith("returns") and not (date and "returns_date" in columns)]
@@ -93,18 +97,37 @@ def _read_dated(
 ) -> None:
     """Put these roles' times on the local wall clock. Hours past 24:00 fall on the following dates."""
     cells, later_s = [], []
+    _refuse_bare_dates(raw, [columns[role] for role in roles if role not in times.seconds], options)
     for role in roles:
         column, clock = columns[role], times.seconds.get(role)
         later_s.append(0 if clock is None else clock // DAY_S * DAY_S)
         if clock is None:
             cells.append(raw.cells[column])
             continue
-        plain = replace(raw, cells=raw.cells.assign(**{column: clock_text(clock % DAY_S)}))
-        cells.append(timestamp_cells(plain, column, columns["returns_date"] if role.endswith("returns") else date))
+        days = columns["returns_date"] if role.endswith("returns") else date
+        assert days is not None
+        plain = raw.cells.assign(**{column: clock_text(clock % DAY_S), days: _with_dashes(raw.cells[days])})
+        cells.append(timestamp_cells(replace(raw, cells=plain), column, days))
     local = read_local_times(raw, cells, options)
     times.seconds |= {role: seconds + later for role, seconds, later in zip(roles, local.local, later_s, strict=True)}
     times.notes += local.notes
     times.warnings += local.warnings
+
+
+def _refuse_bare_dates(raw: RawTable, names: list[str], options: DutyOptions) -> None:
+    """Refuse dates that would pass for midnight. A spreadsheet writes them with 00:00, but then in every column."""
+    dates = [name for name in names if holds_dates(raw.sample[name])]
+    for name in dates:
+        if len(dates) == len(names) > 1 or not raw.sample[name].astype(object).map(str).str.contains(":").any():
+            cause = f"{raw.name}: '{name}' has dates but no times of day."
+            raise options.unsettled(cause, "columns", "Write them like 2025-05-14 06:30.")
+
+
+def _with_dashes(dates: pd.Series) -> pd.Series:
+    """Write dates like 20250514 as 2025-05-14."""
+    if dates.dtype.kind == "M":
+        return dates
+    return dates.astype("str").str.replace(r"^(\d{4})(\d\d)(\d\d)(\.0)?$", r"\1-\2-\3", regex=True)
 
 
 def _place_return(raw: RawTable, times: DutyTimes, spell: str, clocks: dict[str, pd.Series]) -> None:

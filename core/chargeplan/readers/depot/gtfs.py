@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.domain.errors import InputError
-from chargeplan.domain.time import DAY_S, to_times
+from chargeplan.domain.time import DAY_S, HOUR_S, to_times
 from chargeplan.domain.wording import counted
+from chargeplan.readers.depot.duties import MAX_MEAN_KMH
 from chargeplan.readers.depot.gtfs_calendar import iso_date, weekday
 from chargeplan.readers.depot.gtfs_feed import Feed, load_feed
 from chargeplan.readers.depot.gtfs_files import WEEKDAYS
 from chargeplan.readers.depot.gtfs_shapes import STOP_TO_STOP_FACTOR, drawn_points
-from chargeplan.readers.depot.options import GtfsOptions
-from chargeplan.readers.options import MAX_LISTED
+from chargeplan.readers.depot.options import GtfsOptions, ServiceDayOptions
+from chargeplan.readers.options import MAX_LISTED, Options
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.parsing.rows import counts_by_reason, midnight_s
 
@@ -24,6 +25,8 @@ _COLUMNS = [
     *("start_name", "end_name", "start_lat", "start_lon", "end_lat", "end_lon", "distance_km"),
 ]
 _FRIDAY = 4
+# On either side of the date, which gives five of each day of the week.
+_DAYS_AROUND = 17
 # Routes' names are short, and the user must find theirs among them.
 _MAX_LISTED_ROUTES = 5 * MAX_LISTED
 
@@ -36,7 +39,7 @@ class GtfsReading(Reading):
     shapes: pd.DataFrame
     """`route_id, route_name, shape_id, lat, lon`: the day's lines, simplified, with their points in order."""
     week_km: float
-    """What the picked routes drive in the week around the date."""
+    """What the picked routes drive in a usual week around the date, holidays aside."""
 
 
 def read_gtfs(path: Path, options: GtfsOptions, date: str | None = None, routes: Sequence[str] = ()) -> GtfsReading:
@@ -44,12 +47,22 @@ def read_gtfs(path: Path, options: GtfsOptions, date: str | None = None, routes:
     return service_day(load_feed(path, options), date, routes)
 
 
-def service_day(feed: Feed, date: str | None = None, routes: Sequence[str] = ()) -> GtfsReading:
-    """Pick the runs of an ISO date, or of the busiest weekday; on routes by id or short name, or on all bus routes."""
+def import_gtfs(path: Path, options: ServiceDayOptions) -> GtfsReading:
+    """Read one service day outside a study, where the date is an option and no scenario's key."""
+    return service_day(load_feed(path, GtfsOptions()), options.date, date_key="--date")
+
+
+def service_day(
+    feed: Feed, date: str | None = None, routes: Sequence[str] = (), *, date_key: str = "depot.date"
+) -> GtfsReading:
+    """Pick the runs of an ISO date, or of the busiest weekday; on routes by id or short name, or on all bus routes.
+
+    `date_key` is what messages tell the user to set.
+    """
     notes, warnings = list[str](), list(feed.warnings)
     picked = _named_routes(feed, routes, warnings) if routes else _bus_routes(feed, notes)
     runs = feed.runs[feed.runs["route_id"].isin(picked)]
-    day = _pick_day(feed, runs, date, notes)
+    day, busiest = _pick_day(feed, runs, date, date_key, notes)
     of_day = runs[runs["service_id"].isin(feed.calendar.services_on(day))]
     if routes and len(idle := picked.difference(of_day["route_id"].unique())):
         warnings.append(f"{feed.name} has no trips on {iso_date(day)} for these of depot.routes: {_names(feed, idle)}.")
@@ -60,12 +73,8 @@ def service_day(feed: Feed, date: str | None = None, routes: Sequence[str] = ())
         start_time=to_times(usable["start_s"].to_numpy() + day * DAY_S),
         end_time=to_times(usable["end_s"].to_numpy() + day * DAY_S),
     )
-    notes += _distance_notes(feed, table)
-    if (strays := ~table["on_shape"] & (table["shape_id"] != "")).any():
-        warnings.append(
-            f"{feed.name}: the shape of {counted(strays.sum(), 'trip')} is missing or does not follow the stops (first "
-            f"for trip {table['trip_id'][strays].iloc[0]}), so the distance was taken from the stops."
-        )
+    notes += [*_distance_notes(feed, table), *_block_notes(feed, table)]
+    warnings += _doubts(feed, table)
     week_km = _week_km(feed, runs, day, notes, warnings)
     return GtfsReading(
         table[_COLUMNS],
@@ -75,7 +84,7 @@ def service_day(feed: Feed, date: str | None = None, routes: Sequence[str] = ())
         iso_date(day),
         _shapes(feed, table),
         week_km,
-        choices={"routes": _labels(feed, feed.routes.index[feed.routes["is_bus"]])},
+        choices={"routes": _labels(feed, feed.routes.index[feed.routes["is_bus"]]), "date": [iso_date(busiest)]},
     )
 
 
@@ -99,7 +108,7 @@ def _bus_routes(feed: Feed, notes: list[str]) -> pd.Index:
         )
     if not is_bus.all():
         notes.append(
-            f"{feed.name}: rail, ferry and other routes without buses were passed over: {_names(feed, ids[~is_bus])}."
+            f"{feed.name}: rail, ferry, trolleybus and like routes were passed over: {_names(feed, ids[~is_bus])}."
         )
     return ids[is_bus]
 
@@ -124,7 +133,8 @@ def _named_routes(feed: Feed, names: Sequence[str], warnings: list[str]) -> pd.I
     return ids[picked]
 
 
-def _pick_day(feed: Feed, runs: pd.DataFrame, date: str | None, notes: list[str]) -> int:
+def _pick_day(feed: Feed, runs: pd.DataFrame, date: str | None, date_key: str, notes: list[str]) -> tuple[int, int]:
+    """Return the service day, and the day that is taken if none is given."""
     trips = feed.calendar.daily_sums(runs["service_id"].value_counts())
     trips = trips[trips > 0]
     if trips.empty:
@@ -135,19 +145,27 @@ def _pick_day(feed: Feed, runs: pd.DataFrame, date: str | None, notes: list[str]
         notes.append(
             f"{feed.name}: the service day is {_in_words(busiest)}, the first "
             f"{'weekday' if len(on_weekdays) else 'day'} with the most trips ({trips[busiest]:,.0f}). "
-            "Set depot.date for another."
+            f"Set {date_key} for another."
         )
-        return busiest
+        return busiest, busiest
     day = int(midnight_s(date) // DAY_S)
     if day not in trips.index:
         days = ", ".join(WEEKDAYS[number].title() for number in np.unique(weekday(trips.index)))
         nearest = trips.index[np.argmin(np.abs(trips.index - day))]
-        raise InputError(
+        cause = (
             f"{feed.name} has no trips on {_in_words(day)} for these routes. They run on {counted(len(trips), 'day')} "
-            f"from {iso_date(trips.index[0])} to {iso_date(trips.index[-1])} ({days}). Set depot.date to one of them, "
-            f"such as the nearest, {iso_date(nearest)}, or the busiest, {iso_date(busiest)}."
+            f"from {iso_date(trips.index[0])} to {iso_date(trips.index[-1])} ({days}). The nearest is "
+            f"{iso_date(nearest)}, and the busiest {iso_date(busiest)}."
         )
-    return day
+        question = Options.unsettled(cause, date_key.removeprefix("--"), f"Set {date_key} to one of those days.")
+        question.choices = [iso_date(busiest)]
+        raise question
+    if trips[day] < trips[busiest]:
+        notes.append(
+            f"{feed.name}: the service day, {_in_words(day)}, has {counted(trips[day], 'trip')}. "
+            f"{_in_words(busiest)} has {trips[busiest]:,.0f}."
+        )
+    return day, busiest
 
 
 def _in_words(day: int) -> str:
@@ -183,15 +201,54 @@ def _distance_notes(feed: Feed, table: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def _block_notes(feed: Feed, table: pd.DataFrame) -> Iterator[str]:
+    """Yield a note on trips without a block, and on blocks that are not one bus. `table` is in order of start."""
+    in_blocks = table[table["block_id"] != ""]
+    if len(in_blocks) < len(table):
+        yield f"{feed.name}: the day has {counted(len(table) - len(in_blocks), 'trip')} without a block."
+    free_s = in_blocks.groupby("block_id")["end_s"].shift()
+    if len(shared := in_blocks["block_id"][in_blocks["start_s"] < free_s].unique()):
+        yield (
+            f"{feed.name}: trips overlap in {len(shared):,} of the day's blocks (first in '{shared[0]}'), so such a "
+            "block is not one bus."
+        )
+
+
+def _doubts(feed: Feed, table: pd.DataFrame) -> Iterator[str]:
+    """Yield a warning for each kind of trip that is kept but looks wrong."""
+    hours = (table["end_s"] - table["start_s"]) / HOUR_S
+    doubts = {
+        "a shape that is missing or does not follow the stops, so the distance was taken from the stops": (
+            ~table["on_shape"] & (table["shape_id"] != "")
+        ),
+        # Timetables are rounded to the minute.
+        f"a mean speed over {MAX_MEAN_KMH} km/h. Check the times and the stops' positions": (
+            table["distance_km"] > MAX_MEAN_KMH * (hours + 1 / 60)
+        ),
+        "over 24 hours from the first stop to the last. Check the times": hours > 24,
+    }
+    for doubt, flags in doubts.items():
+        if flags.any():
+            first = table["trip_id"][flags].iloc[0]
+            yield f"{feed.name} has {counted(flags.sum(), 'trip')} (first '{first}') with {doubt}."
+
+
 def _week_km(feed: Feed, runs: pd.DataFrame, day: int, notes: list[str], warnings: list[str]) -> float:
-    calendar, first = feed.calendar, feed.calendar.week_around(day)
-    km = float(calendar.daily_sums(runs.groupby("service_id")["distance_km"].sum()).loc[first : first + 6].sum())
-    notes.append(f"{feed.name}: these routes drive {km:,.0f} km in the week from {_in_words(first)}.")
+    """Return the km of a usual week: the median of each day of the week near the date, which no holiday moves."""
+    calendar = feed.calendar
+    km = calendar.daily_sums(runs.groupby("service_id")["distance_km"].sum())
+    # Sums of floats leave a trace on days without service.
+    in_service = km.index[km > 1e-6].union([day])
+    near = km.loc[max(in_service[0], day - _DAYS_AROUND) : min(in_service[-1], day + _DAYS_AROUND)]
+    # Of two middle days the larger counts, since holidays have less service.
+    usual = near.groupby(weekday(near.index)).quantile(0.5, interpolation="higher")
+    week_km = float(max(usual.sum(), km[day]))
+    notes.append(f"{feed.name}: these routes drive {week_km:,.0f} km in a usual week around {iso_date(day)}.")
     if (days := calendar.last - calendar.first + 1) < 7:
         warnings.append(
             f"{feed.name} covers only {counted(days, 'day')}, so the rest of its week counts as without service."
         )
-    return km
+    return week_km
 
 
 def _shapes(feed: Feed, table: pd.DataFrame) -> pd.DataFrame:

@@ -57,15 +57,6 @@ class Calendar:
         changed = amounts.reindex(self.changes["service_id"], fill_value=0).to_numpy(float) * self.changes["change"]
         return pd.Series(sums + np.bincount(self.changes["day"] - self.first, changed, len(days)), days)
 
-    def week_around(self, day: int) -> int:
-        """Return the Monday of a day's week, or that of the nearest whole week inside the feed if there is one."""
-        monday = day - weekday(day)
-        earliest, latest = self.first + -weekday(self.first) % 7, self.last - 6 - weekday(self.last - 6)
-        if earliest <= latest:
-            return int(np.clip(monday, earliest, latest))
-        # Any seven days have each day of the week once.
-        return int(np.clip(monday, *sorted((self.first, self.last - 6))))
-
 
 def read_calendar(feed: FeedTables) -> Calendar:
     """Read both tables of the calendar, either of which may be absent."""

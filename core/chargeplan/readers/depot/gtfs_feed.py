@@ -17,8 +17,8 @@ from chargeplan.readers.parsing.values import as_numbers
 
 # A few rows of frequencies.txt can stand for any number of runs.
 RUNS = Limit(1_000_000, "runs of trips", CUT_IT)
-# Bus and trolleybus; and of the extended types, coach, bus and trolleybus.
-_BUS_TYPES = [3, 11, *range(200, 300), *range(700, 900)]
+# Bus; and of the extended types, coach and bus. A trolleybus draws its power from wires, and not at the depot.
+_BUS_TYPES = [3, *range(200, 300), *range(700, 800)]
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,16 @@ def load_feed(path: Path, options: GtfsOptions) -> Feed:
     shapes, shape_warnings = read_shapes(tables)
     trips = tables.unique("trips", "trip_id")
     warnings = [*tables.warnings, *shape_warnings]
-    for field, known, where in (
-        ("route_id", routes.index, "routes.txt"),
-        ("service_id", calendar.services, "a calendar"),
+    for table, field, known, where in (
+        ("trips", "route_id", routes.index, "routes.txt"),
+        ("trips", "service_id", calendar.services, "a calendar"),
+        ("stop_times", "trip_id", trips["trip_id"], "trips.txt"),
+        ("frequencies", "trip_id", trips["trip_id"], "trips.txt"),
     ):
-        if (unknown := ~trips[field].isin(known)).any():
+        cells = tables[table][field]
+        if (unknown := pd.Series(_positions_in(known, cells) < 0, cells.index)).any():
             warnings.append(
-                f"{tables.name}, trips.txt: {counted(unknown.sum(), 'trip')} with a {field} that is not in {where} "
+                f"{tables.name}, {table}.txt: {counted(unknown.sum(), 'row')} with a {field} that is not in {where} "
                 f"(first in row {unknown.idxmax()}) cannot be used."
             )
     trips, lines = _with_stops(tables, trips, shapes)
@@ -104,7 +107,7 @@ def _with_stops(
     return trips.join(measures), lines
 
 
-def _positions_in(ids: pd.Series, cells: pd.Series) -> Ints:
+def _positions_in(ids: pd.Series | pd.Index, cells: pd.Series) -> Ints:
     codes, distinct = pd.factorize(cells)
     return pd.Index(ids).get_indexer(distinct)[codes]
 

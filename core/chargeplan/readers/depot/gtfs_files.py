@@ -60,14 +60,15 @@ class FeedTables:
 
 def is_feed(path: Path) -> bool:
     """Return whether a zip or a folder holds one of the tables that only a timetable has."""
-    if not (path.is_dir() or zipfile.is_zipfile(path)):
+    if not _has_members(path):
         return False
     return any(_table_of(member) in ("stop_times", "calendar", "calendar_dates") for member in _member_sizes(path))
 
 
 def load_tables(path: Path) -> FeedTables:
     """Read the tables that say when and where buses run. The size is checked before anything is unpacked."""
-    if not (path.is_dir() or zipfile.is_zipfile(path)):
+    if not _has_members(path):
+        # This names the cause if the file is missing, or is a zip that was cut off.
         read_bytes(path)
         raise InputError(f"{path.name} is no GTFS feed. Give the whole zip, or the folder with its .txt files.")
     sizes = _member_sizes(path)
@@ -92,6 +93,13 @@ def service_seconds(cells: pd.Series) -> pd.Series:
         return parts[0] * HOUR_S + parts[1] * 60 + parts[2].fillna(0)
 
     return map_distinct(cells, parse)
+
+
+def _has_members(path: Path) -> bool:
+    try:
+        return path.is_dir() or zipfile.is_zipfile(path)
+    except (OSError, ValueError, zipfile.BadZipFile):
+        return False
 
 
 def _table_of(member: str) -> str:

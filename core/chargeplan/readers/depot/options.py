@@ -1,7 +1,7 @@
 """What a user can state about a table of duties or a timetable."""
 
 from chargeplan.domain.settings import setting
-from chargeplan.readers.options import DistanceUnit, Options, TimedOptions
+from chargeplan.readers.options import Day, DistanceUnit, Options, TimedOptions
 
 
 class DutyOptions(TimedOptions):
@@ -16,3 +16,9 @@ class GtfsOptions(Options):
     """How to read a GTFS feed."""
 
     scenario_table = "read.gtfs"
+
+
+class ServiceDayOptions(Options):
+    """Which day of a feed is imported or previewed. A scenario has this as `depot.date`."""
+
+    date: Day | None = setting(None, "Service day", "Left out, the timetable's busiest weekday.")

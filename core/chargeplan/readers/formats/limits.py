@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from chargeplan.domain.errors import InputError
 
 
+class LimitError(InputError):
+    """The file is too large, whatever it holds."""
+
+
 @dataclass(frozen=True)
 class Limit:
     """The largest count of something that an input may have, and what to do about a larger one."""
@@ -16,7 +20,7 @@ class Limit:
     def check(self, count: float, name: str) -> None:
         """Raise an `InputError` if the file called `name` has too many."""
         if count > self.maximum:
-            raise InputError(f"{name} has more than {self.maximum:,} {self.unit}, which is the limit. {self.remedy}")
+            raise LimitError(f"{name} has more than {self.maximum:,} {self.unit}, which is the limit. {self.remedy}")
 
 
 # A file is held in memory whole, both packed and unpacked.

@@ -13,6 +13,10 @@ from chargeplan.readers.charging import choices
 from chargeplan.readers.charging import columns as charging_columns
 from chargeplan.readers.charging.options import ChargingOptions
 from chargeplan.readers.charging.reader import read_charging
+from chargeplan.readers.depot import duty_columns
+from chargeplan.readers.depot.duties import read_duties
+from chargeplan.readers.depot.gtfs import import_gtfs
+from chargeplan.readers.depot.options import DutyOptions, ServiceDayOptions
 from chargeplan.readers.energy import grid_mix, series
 from chargeplan.readers.energy.options import SeriesOptions
 from chargeplan.readers.freight import reader as freight
@@ -72,10 +76,14 @@ KINDS = {
         "Customers", "place", freight.CustomerOptions, list(freight.CUSTOMER_NAMES), freight.read_customers
     ),
     "sites": FileKind("Candidate sites", "site", freight.SiteOptions, list(freight.SITE_NAMES), freight.read_sites),
+    "duties": FileKind("Duties", "duty", DutyOptions, list(duty_columns.NAMES), read_duties),
+    "gtfs": FileKind("GTFS timetable", "trip", ServiceDayOptions, (), import_gtfs),
     "load": FileKind("Load", "step", SeriesOptions, series.ROLES, series.read_series),
     "solar": FileKind("Solar output", "step", SeriesOptions, series.ROLES, _read_solar),
     "grid_mix": FileKind("Grid mix", "hour", grid_mix.GridMixOptions, list(grid_mix.NAMES), grid_mix.read_grid_mix),
 }
+# The kinds whose clean table can take the file's place. That of a timetable is only one of its days.
+TABLE_KINDS = {name: kind for name, kind in KINDS.items() if issubclass(kind.options, TableOptions)}
 # The Data page also shows benchmarks, which are used as they stand and so cannot be imported.
 SHOWN_KINDS = KINDS | {"instance": FileKind("Schneider instance", "place", Options, (), _read_instance)}
 

@@ -1,6 +1,8 @@
 """A small synthetic file of each kind, to be filled with the planner's own figures."""
 
+import io
 import json
+import zipfile
 
 from chargeplan.domain.electricity.rates import Amount, Charge, Rates, Tier
 from chargeplan.domain.electricity.tariff import TARIFF_PRESETS, Tariff
@@ -60,10 +62,46 @@ synthetic B,41.66,-88.08,60,9,17,20,north,0
 synthetic 1,42.04,-88.28,400,200,185000,788,0.1,3
 synthetic 2,41.76,-88.32,150,350,260000,788,0.12,2
 """,
+    "duties": """vehicle_id,leaves,returns,distance_km
+synthetic A,06:00,09:30,62.5
+synthetic A,14:30,18:15,70
+synthetic B,07:15,17:45,184
+synthetic C,21:00,04:30,126
+""",
     "nodes": """node,lat,lon,weight
 synthetic A,41.88,-87.63,2700000
 synthetic B,43.04,-87.91,560000
 synthetic C,43.07,-89.4,270000
+""",
+}
+# A bus every half hour between two stops, on weekdays.
+_FEED = {
+    "agency.txt": """agency_name,agency_url,agency_timezone
+Synthetic buses,https://example.com,America/Chicago
+""",
+    "routes.txt": """route_id,route_short_name,route_long_name,route_type
+1,1,Synthetic line,3
+""",
+    "stops.txt": """stop_id,stop_name,stop_lat,stop_lon
+north,Synthetic north,41.952,-87.651
+south,Synthetic south,41.852,-87.632
+""",
+    "trips.txt": """route_id,service_id,trip_id
+1,weekdays,southbound
+1,weekdays,northbound
+""",
+    "stop_times.txt": """trip_id,arrival_time,departure_time,stop_id,stop_sequence
+southbound,06:00:00,06:00:00,north,1
+southbound,06:35:00,06:35:00,south,2
+northbound,06:45:00,06:45:00,south,1
+northbound,07:20:00,07:20:00,north,2
+""",
+    "frequencies.txt": """trip_id,start_time,end_time,headway_secs
+southbound,06:00:00,20:00:00,1800
+northbound,06:45:00,20:45:00,1800
+""",
+    "calendar.txt": """service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date
+weekdays,1,1,1,1,1,0,0,20250101,20251231
 """,
 }
 
@@ -78,6 +116,11 @@ def template(kind: str) -> tuple[str, bytes]:
             fixed=Amount(per_month=50.0),
         )
         return "tariff_template.json", json.dumps(to_record(rates)).encode()
+    if kind == "gtfs":
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+            for name, text in _FEED.items():
+                archive.writestr(zipfile.ZipInfo(name), text)
+        return "gtfs_template.zip", buffer.getvalue()
     if kind in _BY_HOUR:
         header, row = _BY_HOUR[kind]
         return f"{kind}_template.csv", "\n".join([header, *map(row, range(24)), ""]).encode()

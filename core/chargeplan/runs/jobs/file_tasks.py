@@ -11,6 +11,7 @@ from chargeplan.charts.display import Display
 from chargeplan.charts.previews import Preview, preview
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.workspace import Workspace
+from chargeplan.readers.depot.gtfs import GtfsReading
 from chargeplan.readers.energy.options import TariffOptions
 from chargeplan.readers.energy.tariffs import read_tariff
 from chargeplan.readers.formats.files import file_version
@@ -95,6 +96,7 @@ class InspectTask:
             return
         table = reading.table
         outlines = reading.outlines if isinstance(reading, ZoneReading) else None
+        lines = reading.shapes if isinstance(reading, GtfsReading) else outlines
         yield Inspection(
             list(dict.fromkeys([*header, *reading.columns.values()])),
             columns=reading.columns,
@@ -102,7 +104,7 @@ class InspectTask:
             rows=len(table),
             first_rows=table.head(MAX_ROWS_SHOWN).copy(),
             left_out=reading.left_out[["row", "reason"]].astype({"reason": "category"}),
-            preview=preview(source.kind, table, outlines, self.display),
+            preview=preview(source.kind, table, lines, self.display),
             warnings=reading.warnings,
             notes=reading.notes,
         )

@@ -16,7 +16,7 @@ from chargeplan.domain.workspace import Workspace
 from chargeplan.readers.parsing.table import load_table
 from chargeplan.readers.places.zones import ZoneReading
 from chargeplan.readers.places.zones_from_trips import to_geojson
-from chargeplan.runs.imports.kinds import KINDS, Source, kind_for
+from chargeplan.runs.imports.kinds import TABLE_KINDS, Source, kind_for
 from chargeplan.runs.running import run_in
 from chargeplan.runs.scenarios.files import changed, input_files, with_paths
 from chargeplan.runs.storage.input_file import InputFile
@@ -37,7 +37,7 @@ def with_clean_inputs(run: SavedRun, workspace: Workspace) -> tuple[SavedRun, st
     """
     tables = run.result.tables | {"left_out": run.result.tables["left_out"].filter(["row", "reason", "input"])}
     run = replace(run, result=replace(run.result, tables=tables))
-    keys = [key for key in run.files if kind_for(key) in KINDS]
+    keys = [key for key in run.files if kind_for(key) in TABLE_KINDS]
     reason = "checking clean tables would take too long"
     if keys and run.result.seconds <= MAX_CHECK_S:
         reason = "clean tables do not give quite the same figures"
