@@ -152,6 +152,8 @@ def _is_zones(raw: RawTable) -> bool:
 
 
 def _is_load(raw: RawTable) -> bool:
+    if series.meter_columns(raw):
+        return True
     return _passes(lambda raw: len(series.find_series_columns(raw, "load")) > 1 or len(raw.cells) % 8760 == 0, raw)
 
 
@@ -170,6 +172,6 @@ _TESTS: tuple[tuple[str, Callable[[RawTable], object]], ...] = (
     ("grid_mix", _is_grid_mix),
     ("nodes", _is_nodes),
     ("zones", _is_zones),
-    ("solar", lambda raw: find_column(raw, series.SOLAR_NAME) and not find_column(raw, series.LOAD_NAME)),
+    ("solar", series.is_solar),
     ("load", _is_load),
 )

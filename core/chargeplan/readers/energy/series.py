@@ -1,6 +1,7 @@
 """Meter readings or solar output to a clean series of mean power."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.time import DAY_S, HOUR_S, to_times
+from chargeplan.readers.energy import solar_files
 from chargeplan.readers.energy.options import SeriesOptions
 from chargeplan.readers.energy.series_steps import clocks_may_change, resampled, step_lengths
 from chargeplan.readers.energy.series_times import (
@@ -16,16 +18,26 @@ from chargeplan.readers.energy.series_times import (
     TIME_NAMES,
     SeriesTimes,
     read_series_times,
+    read_typical_year,
     suits_time_role,
     unpivot_days,
     with_times_by_contents,
 )
-from chargeplan.readers.energy.series_values import UNITS, between_totals, is_running_total, read_values, value_warnings
+from chargeplan.readers.energy.series_values import (
+    UNITS,
+    between_totals,
+    is_running_total,
+    read_values,
+    unused_export_warnings,
+    value_warnings,
+)
 from chargeplan.readers.parsing.columns import (
     Columns,
     column_note,
+    find_column,
     holds_numbers,
     named_columns,
+    normalized_name,
     require_columns,
     unused_columns,
 )
@@ -39,6 +51,7 @@ from chargeplan.readers.parsing.values import split_unit
 _IN_UNIT = r"(in)?([km]?wh?)?"
 SOLAR_NAME = (
     rf"(ac(system)?output|acpower|(solar|pv)(power|output|generation|production)?|generation|production){_IN_UNIT}"
+    rf"|{solar_files.PER_KW_NAME}"
 )
 LOAD_NAME = rf"(site|total|base|mean)?(load|demand|usage|consumption|import|verbrauch){_IN_UNIT}"
 _VALUE_NAMES = {
@@ -46,6 +59,8 @@ _VALUE_NAMES = {
     "solar": (rf"kwh?|{SOLAR_NAME}|electricity",),
 }
 _ANY_VALUE = rf"(power|energy|value|leistung|p){_IN_UNIT}"
+# A file may have a column for each meter.
+_METER_NAME = r"(meter|building|site|zahler)[a-z]?\d*([km]?wh?)?"
 ROLES = ["kw", *TIME_NAMES, *OTHER_NAMES]
 
 
@@ -69,8 +84,14 @@ def read_series(path: Path, options: SeriesOptions, kind: str = "load") -> Serie
     A time can stand twice in the clean table: in the hour that repeats when clocks go back.
     """
     raw = unpivot_days(load_table(path, options))
+    is_weather = kind == "solar" and solar_files.is_weather(raw)
+    raw = solar_files.weather_as_output(raw, options.year) if is_weather else raw
+    if (meters := meter_columns(raw)) and "kw" not in options.columns:
+        options = _with_chosen_meter(raw, meters, options)
+        raw = replace(raw, options=options)
     columns = find_series_columns(raw, kind)
-    times = read_series_times(raw, columns, options)
+    is_typical_year = is_weather or (kind == "solar" and not {"time", "date", "year"} & set(columns))
+    times = (read_typical_year if is_typical_year else read_series_times)(raw, columns, options)
     values, unit = read_values(raw, columns, options)
     site_ids = raw.labels(columns["site_id"]) if "site_id" in columns else None
     other_sites, sites = outside_site(raw, site_ids, options.site)
@@ -124,6 +145,8 @@ def read_series(path: Path, options: SeriesOptions, kind: str = "load") -> Serie
         f"{raw.name}: '{columns['kw']}' was read in {unit}, "
         f"for the step that {'ends' if mark_the_end else 'starts'} at its time.",
     )
+    if kind == "load":
+        warnings += tuple(unused_export_warnings(raw, columns, options))
     if is_second.any():
         notes += (f"{raw.name}: an hour repeats as clocks go back; both are kept.",)
 
@@ -137,9 +160,34 @@ def read_series(path: Path, options: SeriesOptions, kind: str = "load") -> Serie
     table = pd.DataFrame(
         {"time": to_times(readings["start_s"].to_numpy()), "kw": readings["kw"].round(9).to_numpy()}, copy=False
     )
+    if rated_kw := solar_files.rated_kw(raw, columns) if kind == "solar" else None:
+        # So that the clean table can take the file's place.
+        table["rated_kw"] = rated_kw
+    choices = {"days": days, "site": meters or sites}
     return SeriesReading(
-        table, selection.left_out, warnings, notes, wanted_s, columns=columns, choices={"days": days, "site": sites}
+        table, selection.left_out, warnings, notes, wanted_s, rated_kw, columns=columns, choices=choices
     )
+
+
+def is_solar(raw: RawTable) -> bool:
+    """Return whether a table's columns are those of solar output or of the weather, and none is a load."""
+    named = solar_files.is_weather(raw) or find_column(raw, SOLAR_NAME, solar_files.RATED_NAME)
+    return bool(named) and not find_column(raw, LOAD_NAME)
+
+
+def meter_columns(raw: RawTable) -> list[str]:
+    """Return the columns of a table that has readings of several meters side by side, and of nothing else."""
+    numbers = [column for column in raw.cells if holds_numbers(raw, column)]
+    meters = [column for column in numbers if re.fullmatch(_METER_NAME, normalized_name(column))]
+    return meters if 1 < len(meters) == len(numbers) < raw.cells.shape[1] else []
+
+
+def _with_chosen_meter(raw: RawTable, meters: list[str], options: SeriesOptions) -> SeriesOptions:
+    if options.site not in meters:
+        has_unit = options.unit or unit_in_name(meters[0], UNITS)
+        cause = f"{raw.name} has a column for each of {len(meters)} meters{'' if has_unit else ', and states no unit'}."
+        raise options.choice(cause, "site", meters)
+    return options.model_copy(update={"columns": options.columns | {"kw": options.site}, "site": None})
 
 
 def find_series_columns(raw: RawTable, kind: str) -> Columns:
@@ -181,7 +229,7 @@ def _times_mark_the_end(raw: RawTable, times: SeriesTimes, distinct: Floats, opt
         return options.stamps == "end"
     if times.mark_the_end or len(distinct) < 24:
         return times.mark_the_end
-    is_clean_table = [column.lower() for column in raw.cells] == ["time", "kw"]
+    is_clean_table = [column.lower() for column in raw.cells] in (["time", "kw"], ["time", "kw", "rated_kw"])
     if distinct[-1] % DAY_S == 0 and distinct[0] % DAY_S == distinct[1] - distinct[0] and not is_clean_table:
         cause = f"{raw.name} runs from one step after midnight to midnight, as if its times were the ends of steps."
         raise options.question(cause, "stamps", "end if they are, or else to start")

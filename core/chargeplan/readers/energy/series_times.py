@@ -9,6 +9,7 @@ import pandas as pd
 
 from chargeplan.domain.time import DAY_S, HOUR_S
 from chargeplan.readers.energy.options import SeriesOptions
+from chargeplan.readers.energy.solar_files import ANY_YEAR
 from chargeplan.readers.parsing.columns import (
     SITE,
     Columns,
@@ -20,6 +21,7 @@ from chargeplan.readers.parsing.columns import (
 from chargeplan.readers.parsing.rows import midnight_s
 from chargeplan.readers.parsing.table import RawTable
 from chargeplan.readers.times.local import read_local_times, timestamp_cells
+from chargeplan.readers.times.time_zones import to_local
 from chargeplan.readers.times.timestamps import holds_clock_times, holds_dates, holds_times_of_day
 
 # For each role, the patterns of its column's name, in order of preference.
@@ -106,6 +108,25 @@ def names_an_end(column: str) -> bool:
     """Return whether a column's name says that its times are the ends of steps."""
     name = normalized_name(column)
     return bool(re.search(r"(?<!cal)(?<!week)end|^(bis|to|until)$", name)) and "start" not in name
+
+
+def read_typical_year(raw: RawTable, columns: Columns, options: SeriesOptions) -> SeriesTimes:
+    """Read the times of simulated solar output. It needs no year, and is in standard time throughout."""
+    has_leap_day = len(raw.cells) in [366 * count for count in _READINGS_A_DAY]
+    year = options.year or ANY_YEAR - has_leap_day
+    times = read_series_times(raw, columns, options.model_copy(update={"year": year, "timezone": None, "clock": None}))
+    if not options.timezone:
+        remedy = options.remedy("timezone", "the site's zone to allow for that")
+        note = f"{raw.name} is a typical year, dated {year}, whose clock has no summer time. {remedy}"
+        return replace(times, notes=(*times.notes, note))
+    midyears = midnight_s(f"{year}-01-01") + np.array([0.0, 182 * DAY_S])
+    standard_s = 0 if options.clock == "utc" else (to_local(midyears, options.timezone) - midyears).min()
+    local = pd.Series(to_local(times.seconds.to_numpy() - standard_s, options.timezone), times.seconds.index)
+    # What is moved past either end of the year comes in at its other end.
+    first_s = midyears[0] + (times.mark_the_end or options.stamps == "end")
+    local = first_s + (local - first_s) % ((365 + calendar.isleap(year)) * DAY_S)
+    note = f"{raw.name} is a typical year, dated {year}, and was put on the local clock of {options.timezone}."
+    return replace(times, seconds=local, notes=(*times.notes, note))
 
 
 def read_series_times(raw: RawTable, columns: Columns, options: SeriesOptions) -> SeriesTimes:

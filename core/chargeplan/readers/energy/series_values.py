@@ -10,7 +10,8 @@ from chargeplan.domain.time import DAY_S, HOUR_S, to_times
 from chargeplan.domain.wording import counted
 from chargeplan.readers.energy.options import SeriesOptions
 from chargeplan.readers.energy.series_steps import clocks_may_change
-from chargeplan.readers.parsing.columns import Columns
+from chargeplan.readers.energy.series_times import OTHER_NAMES
+from chargeplan.readers.parsing.columns import Columns, find_column
 from chargeplan.readers.parsing.table import RawTable
 from chargeplan.readers.parsing.units import ENERGY, POWER, unit_in_name
 from chargeplan.readers.parsing.values import split_unit, subsample
@@ -24,7 +25,9 @@ def read_values(raw: RawTable, columns: Columns, options: SeriesOptions) -> tupl
     """Return the readings in kW or in kWh, and the unit that the file has them in."""
     cells, in_cells = split_unit(raw.cells[columns["kw"]])
     stated = set(in_cells.unique()) | set(raw.labels(columns["unit"]).dropna().unique() if "unit" in columns else ())
-    in_file = {unit_in_name(word, UNITS) for word in stated} or {unit_in_name(columns["kw"], UNITS)}
+    in_file = {unit_in_name(word, UNITS) for word in stated} or {
+        unit_in_name(columns["kw"], UNITS) or unit_in_name(raw.stated(OTHER_NAMES["unit"][0]), UNITS)
+    }
     if len(in_file) > 1:
         raise InputError(f"{raw.name}: '{columns['kw']}' mixes units ({', '.join(sorted(stated))}). Keep rows of one.")
     if (unit := options.unit or in_file.pop()) is None:
@@ -50,6 +53,13 @@ def between_totals(seconds: pd.Series, kwh: pd.Series) -> pd.DataFrame:
     length_s = np.diff(seconds)
     kw = np.diff(kwh[seconds.index]) * HOUR_S / length_s
     return pd.DataFrame({"start_s": seconds.iloc[:-1], "length_s": length_s, "kw": kw})
+
+
+def unused_export_warnings(raw: RawTable, columns: Columns, options: SeriesOptions) -> Iterator[str]:
+    """Yield a warning if a load's file also has energy sent to the grid, and their balance, which is not read."""
+    sent, net = (find_column(raw, rf"({name})(in)?([km]?wh?)?") for name in ("generation|export", "net"))
+    if sent and net and "kw" not in options.columns and columns["kw"] != net and raw.sample_numbers(sent).any():
+        yield f"{raw.name}: '{columns['kw']}' was read without '{sent}'. For their balance, take the column '{net}'."
 
 
 def value_warnings(name: str, readings: pd.DataFrame, kind: str, options: SeriesOptions) -> Iterator[str]:

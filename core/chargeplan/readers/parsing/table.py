@@ -17,6 +17,7 @@ from chargeplan.readers.formats.delimited import parse_delimited
 from chargeplan.readers.formats.encodings import as_utf8
 from chargeplan.readers.formats.files import ZIP, read_bytes
 from chargeplan.readers.formats.gpx import gpx_cells, looks_like_gpx
+from chargeplan.readers.formats.green_button import green_button_cells, looks_like_green_button
 from chargeplan.readers.formats.json_records import looks_like_json, parse_json, record_cells
 from chargeplan.readers.formats.tntp import looks_like_tntp, tntp_cells
 from chargeplan.readers.options import TableOptions
@@ -50,6 +51,8 @@ class RawTable:
     """Rows with more cells than the header, whose values may have slipped into the wrong columns."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    title: tuple[list[str], ...] = ()
+    """The cells of the rows above the table."""
 
     @cached_property
     def sample(self) -> pd.DataFrame:
@@ -107,6 +110,11 @@ class RawTable:
         """Return a column as ids or names, missing where a cell has none."""
         return as_labels(self.cells[column])
 
+    def stated(self, name: str) -> str:
+        """Return the cell beside a name in the title rows, or ''. `name` is a pattern of its letters in lower case."""
+        rows = (row for row in self.title if re.fullmatch(name, re.sub("[^a-z]", "", row[0].lower())))
+        return next((cell for row in rows for cell in row[1:2]), "")
+
     def column_list(self) -> str:
         """Return the names of the first columns, for a message."""
         return ", ".join(self.cells.columns[:40])
@@ -135,6 +143,9 @@ def parse_table(data: bytes, name: str, options: TableOptions) -> RawTable:
         return _finished(RawTable(name, cells, options, warnings=warnings + total_warnings))
     if looks_like_gpx(data):
         return table_from_records(gpx_cells(data, name), name, options, warnings)
+    if looks_like_green_button(data):
+        cells, feed_warnings = green_button_cells(data, name)
+        return table_from_records(cells, name, options, warnings + feed_warnings)
     if re.match(rb"\s*<[?!a-zA-Z]", data):
         raise InputError(f"{name} looks like XML or a web page, not a table. Save it as CSV.")
     return _from_grid(parse_delimited(data, name), warnings, name, options)
@@ -182,6 +193,7 @@ def _from_grid(grid: pd.DataFrame, warnings: tuple[str, ...], name: str, options
         raise InputError(f"{name} is empty. Give a file with a row for each record.")
     first, has_header = _find_header(grid.iloc[:_ROWS_ABOVE_DATA].to_numpy().tolist())
     notes: tuple[str, ...] = ()
+    title = tuple(grid.iloc[:first].to_numpy().tolist())
     if first:
         notes = (f"{name}: the table begins in row {grid.index[first]}; the rows above were taken as a title.",)
     header = list(grid.iloc[first]) if has_header else [""] * grid.shape[1]
@@ -194,7 +206,7 @@ def _from_grid(grid: pd.DataFrame, warnings: tuple[str, ...], name: str, options
     overfull = None
     if not header[-1] and (cells.iloc[:, -1] != "").mean() < 0.5:
         overfull = cells.iloc[:, -1] != ""
-    return _finished(RawTable(name, cells, options, has_header, overfull, notes, warnings))
+    return _finished(RawTable(name, cells, options, has_header, overfull, notes, warnings, title))
 
 
 def _find_header(rows: list[list[str]]) -> tuple[int, bool]:

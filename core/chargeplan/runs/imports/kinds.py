@@ -57,10 +57,6 @@ def _read_instance(path: Path, _: Options) -> Reading:
     return read_instance(path)
 
 
-def _read_solar(path: Path, options: SeriesOptions) -> Reading:
-    return series.read_series(path, options, "solar")
-
-
 # By the name that `chargeplan import` takes.
 KINDS = {
     "trips": FileKind("Trips", "trip", TripOptions, ROLES, _read_trips),
@@ -79,7 +75,7 @@ KINDS = {
     "duties": FileKind("Duties", "duty", DutyOptions, list(duty_columns.NAMES), read_duties),
     "gtfs": FileKind("GTFS timetable", "trip", ServiceDayOptions, (), import_gtfs),
     "load": FileKind("Load", "step", SeriesOptions, series.ROLES, series.read_series),
-    "solar": FileKind("Solar output", "step", SeriesOptions, series.ROLES, _read_solar),
+    "solar": FileKind("Solar output", "step", SeriesOptions, series.ROLES, series.read_solar),
     "grid_mix": FileKind("Grid mix", "hour", grid_mix.GridMixOptions, list(grid_mix.NAMES), grid_mix.read_grid_mix),
 }
 # The kinds whose clean table can take the file's place. That of a timetable is only one of its days.
