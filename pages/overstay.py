@@ -12,7 +12,7 @@ from ui.results import result_view
 from ui.results.heatmap_view import HeatmapSpec
 from ui.results.result_tabs import Shown, View
 from ui.session import widgets
-from ui.studies.shared_controls import tariff_section
+from ui.studies.shared_controls import solar_section, tariff_section
 from ui.studies.study_page import StudyPage, render
 
 from chargeplan.charts import theme
@@ -74,6 +74,7 @@ def controls(form: Form) -> None:
     form.control("charger.price")
     form.section("Grid", grid_controls, expanded=bool(form.state.upload("inputs.load")))
     tariff_section(form)
+    solar_section(form)
     form.section("Chargers and demand", demand_controls)
 
 

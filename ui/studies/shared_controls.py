@@ -43,6 +43,25 @@ def tariff_section(form: Form, caption: str = "") -> None:
     form.section("Tariff", draw, expanded=bool(form.value("tariff.file")))
 
 
+def solar_section(form: Form) -> None:
+    """Draw the folded section for the solar panels and the battery that are appraised beside a site's plan."""
+
+    def draw(form: Form) -> None:
+        form.control("solar.enabled")
+        with st.container():
+            if form.value("solar.enabled"):
+                form.controls("solar.max_kw", "solar.price_per_kw")
+                file_control(form, "inputs.solar", "Solar output")
+                if not form.value("inputs.solar"):
+                    form.controls("solar.kwh_per_kw_year", "solar.latitude")
+        form.control("storage.enabled")
+        with st.container():
+            if form.value("storage.enabled"):
+                form.controls("storage.max_kwh", "storage.price_per_kwh", "storage.price_per_kw", "storage.fixed_price")
+
+    form.section("Solar and battery", draw, expanded=bool(form.state.upload("inputs.solar")))
+
+
 def hold_section(form: Form) -> None:
     """Draw the folded section for the targets that a plan must meet when it is run live."""
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chargeplan.behind_meter.check import check_option
-from chargeplan.behind_meter.options import Option, Options
+from chargeplan.behind_meter.options import Findings, Option, Options
 from chargeplan.behind_meter.scenario import SiteScenario, Solar
 from chargeplan.behind_meter.year import MONTH_OF_DAY, SiteYear
 from chargeplan.business.accounts import Purchase
@@ -19,6 +19,7 @@ from chargeplan.domain.result import Result
 from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.statistics import round_noise
 from chargeplan.domain.time import DAY_MIN, clock_times
+from chargeplan.solvers.jit.threads import one_blas_thread
 
 # By months, since summer is not the same everywhere.
 _SEASONS = np.array(["December to February", "March to May", "June to August", "September to November"])
@@ -40,11 +41,12 @@ def with_solar_and_battery(
     export_kw = min(import_kw, np.inf if solar.export_limit_kw is None else solar.export_limit_kw)
     meter = year.meter(output * _mean_output_share(solar, scenario), import_kw, export_kw, storage.efficiency)
     options = Options(scenario, solar, storage, year, meter, deadline)
-    found = {"nothing": options.nothing} | options.best()
+    with one_blas_thread():
+        findings = options.search()
+    found, chosen = findings.options, findings.best
     for option in found.values():
         check_option(option, meter, options.most)
-    chosen = max(found.values(), key=lambda option: round(options.net_saving(option), 2))
-    metrics = _metrics(options, chosen) | _break_even_metrics(options, chosen)
+    metrics = _metrics(options, chosen) | _break_even_metrics(options, findings)
     tables = {
         "solar_options": _option_table(options, found, chosen),
         "solar_months": _month_table(options, chosen),
@@ -84,27 +86,24 @@ def _metrics(options: Options, chosen: Option) -> dict[str, float]:
     return metrics | ({"solar_payback_years": capital / (saved - upkeep)} if saved > upkeep else {})
 
 
-def _break_even_metrics(options: Options, chosen: Option) -> dict[str, float]:
+def _break_even_metrics(options: Options, findings: Findings) -> dict[str, float]:
     """Return, for what is asked for and does not pay, the price at which it would. It is 0 if there is none."""
     metrics = {}
-    if options.most.solar_kw and not chosen.sizes.solar_kw:
-        share, cost = (options.break_even_share("solar", chosen) or [0.0])[0], options.solar.cost
+    if "solar" in findings.break_even:
+        share, cost = findings.break_even["solar"][0], options.solar.cost
         whole, for_each_unit = (
             options.cost_per_year([Purchase("solar", 1, each)])
             for each in (cost, AssetCost(price=1.0, life_years=cost.life_years))
         )
         metrics["solar_break_even_price_per_kw"] = max(cost.price - (1 - share) * whole / for_each_unit, 0.0)
-    if options.most.battery_kwh and not chosen.sizes.battery_kwh:
-        metrics["storage_break_even_share"] = 0.0
-        if found := options.break_even_share("storage", chosen):
-            metrics["storage_break_even_share"], sizes = found
-            metrics |= {"storage_break_even_kwh": sizes.battery_kwh, "storage_break_even_kw": sizes.battery_kw}
+    if "storage" in findings.break_even:
+        metrics["storage_break_even_share"], sizes = findings.break_even["storage"]
+        metrics |= {"storage_break_even_kwh": sizes.battery_kwh, "storage_break_even_kw": sizes.battery_kw}
     return metrics
 
 
 def _option_table(options: Options, found: dict[str, Option], chosen: Option) -> pd.DataFrame:
     """Return `solar_options`: the site without equipment, and the best of each kind that has any."""
-    has_any = {"nothing": lambda sizes: True, "solar": lambda sizes: sizes.solar_kw}
     rows = [
         {
             "option": name,
@@ -117,7 +116,8 @@ def _option_table(options: Options, found: dict[str, Option], chosen: Option) ->
             "is_best": option is chosen,
         }
         for name, option in found.items()
-        if has_any.get(name, lambda sizes: sizes.battery_kwh)(option.sizes)
+        if option is chosen
+        or {"solar": option.sizes.solar_kw, "with_battery": option.sizes.battery_kwh}.get(name, True)
     ]
     return pd.DataFrame(rows).astype({"cost_per_year": float})
 

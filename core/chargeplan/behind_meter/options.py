@@ -1,5 +1,6 @@
 """The equipment that saves most under the utility's own bill, and the price at which other equipment would pay."""
 
+import time
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from chargeplan.behind_meter.scenario import Solar, Storage
 from chargeplan.behind_meter.year import SiteYear
 from chargeplan.business.accounts import Purchase
 from chargeplan.business.cash_flow import CashFlow, growing
-from chargeplan.domain.arrays import Floats
+from chargeplan.domain.arrays import Flags, Floats
 from chargeplan.domain.scenario import Scenario
 from chargeplan.solvers.storage.meter import Meter, Sizes
 from chargeplan.solvers.storage.sizing import best_sizes
@@ -24,6 +25,10 @@ _MAX_MISPRICING = 0.01
 # Equipment that would not pay at this share of its cost is said to pay at no price.
 _LOWEST_COST_SHARE = 0.02
 _MAX_BREAK_EVEN_ROUNDS = 5
+# The search for that share converges so fast that a smaller rise is its last of any note.
+_SETTLED_FACTOR = 1.04
+# A size within this share of none or of its limit is a trace of the search's tolerance.
+_TRACE = 0.01
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,17 @@ class Option:
     def bill_total(self) -> float:
         """The year's bill."""
         return float(self.bill["total_cost"].sum())
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the search found."""
+
+    options: dict[str, Option]
+    """The best with "nothing", with "solar" alone and "with_battery", as far as each is asked for."""
+    best: Option
+    break_even: dict[str, tuple[float, Sizes]]
+    """For "solar" or "storage", if it does not pay: the share of its cost at which it would, and the sizes then."""
 
 
 @dataclass(frozen=True)
@@ -97,33 +113,40 @@ class Options:
         saved = (self.nothing.bill_total - option.bill_total) * self.bill_growth
         return saved - self.cost_per_year(self.purchases(option.sizes))
 
-    def best(self) -> dict[str, Option]:
-        """Return the best "solar" alone and the best of all "with_battery", as far as each is asked for.
+    def search(self) -> Findings:
+        """Size what is asked for. A battery's fixed price counts only in the choice between having one and none."""
+        found = {"nothing": self.nothing}
+        for name, most in (("solar", Sizes(self.most.solar_kw)), ("with_battery", self.most)):
+            if most.battery_kwh if name == "with_battery" else most.solar_kw:
+                found[name] = self._best_on_bill(most)
+        best, break_even = max(found.values(), key=lambda option: round(self.net_saving(option), 2)), {}
+        for part, item in enumerate(("solar", "storage")):
+            if self.most[part] and not best.sizes[part]:
+                share, option = self._break_even(part, best)
+                if share > 1:
+                    # It pays on the bill, though not at the solver's prices.
+                    best = found["with_battery" if option.sizes.battery_kwh else "solar"] = option
+                elif time.perf_counter() < self.deadline:
+                    break_even[item] = share, option.sizes
+        return Findings(found, best, break_even)
 
-        The battery's fixed price counts only in choosing between them.
+    def _break_even(self, part: int, beside: Option) -> tuple[float, Option]:
+        """Return the share of its cost at which panels (part 0) or a battery (1) would pay, and the option then.
+
+        This is Dinkelbach's method for the highest ratio of saving to cost. The share is 0 if it saves next to nothing.
         """
-        limits = {"solar": Sizes(self.most.solar_kw)} if self.most.solar_kw else {}
-        limits |= {"with_battery": self.most} if self.most.battery_kwh else {}
-        return {name: self._best_on_bill(most) for name, most in limits.items()}
-
-    def break_even_share(self, item: str, chosen: Option) -> tuple[float, Sizes] | None:
-        """Return the share of its cost at which "solar" or "storage" would pay beside `chosen`, with its sizes then.
-
-        This is Dinkelbach's method for the highest ratio of saving to cost. None means that it saves next to nothing.
-        """
-        is_item = np.array([True, False, False]) == (item == "solar")
-        least, most = chosen.sizes, Sizes(*np.where(is_item, self.most, chosen.sizes).tolist())
-        share, sizes, cost_before = _LOWEST_COST_SHARE, None, self.cost_per_year(self.purchases(least))
+        least, most = beside.sizes, Sizes(*np.where(_of_part(part), self.most, beside.sizes).tolist())
+        share, best, cost_before = 0.0, beside, self.cost_per_year(self.purchases(least))
         for _ in range(_MAX_BREAK_EVEN_ROUNDS):
-            option = self._solve(least, most, share, looseness=5)
+            tried_share = max(share, _LOWEST_COST_SHARE)
+            option = self._solve(least, most, tried_share, looseness=5)
             if (cost := self.cost_per_year(self.purchases(option.sizes)) - cost_before) <= 0:
                 break
-            if (ratio := (chosen.bill_total - option.bill_total) * self.bill_growth / cost) <= share:
+            if (ratio := (beside.bill_total - option.bill_total) * self.bill_growth / cost) > tried_share:
+                share, best = ratio, option
+            if ratio < _SETTLED_FACTOR * tried_share:
                 break
-            share, sizes, has_settled = ratio, option.sizes, ratio < 1.01 * share
-            if has_settled:
-                break
-        return (share, sizes) if sizes else None
+        return share, best
 
     @cached_property
     def _unit_cost(self) -> Floats:
@@ -134,7 +157,7 @@ class Options:
 
     def _best_on_bill(self, most: Sizes) -> Option:
         """Size at the solver's prices. Where tiers, ratchets or lapsing credits make the bill differ, search on it."""
-        best = self._solve(Sizes(), most)
+        best = self._without_traces(self._solve(Sizes(), most), most)
         planned = self.meter.cost(self.meter.load_kw) - self.meter.cost(best.grid_kw)
         if abs(self.nothing.bill_total - best.bill_total - planned) <= _MAX_MISPRICING * planned + 1e-6:
             return best
@@ -144,12 +167,28 @@ class Options:
                 best = self._best_along(part, best, min(most[part], 2 * best.sizes[part]))
         return best
 
+    def _without_traces(self, option: Option, most: Sizes) -> Option:
+        """Solve again with the sizes that are all but zero, or all but their limit, fixed there."""
+        sizes, limits = np.array(option.sizes), np.array(most)
+        is_none = sizes < _TRACE * np.minimum(np.abs(self.meter.load_kw).mean(), limits)
+        is_none[1:] = is_none[1:].any()
+        least, limits = np.where(~is_none & (sizes > (1 - _TRACE) * limits), limits, 0), np.where(is_none, 0, limits)
+        if ((least <= sizes) & (sizes <= limits)).all():
+            return option
+        again = self._solve(Sizes(*least.tolist()), Sizes(*limits.tolist()))
+        is_as_good = self.net_saving(again) >= self.net_saving(option) - self._tolerance(self.most)
+        return again if is_as_good else option
+
+    def _tolerance(self, most: Sizes, looseness: float = 1.0) -> float:
+        share = _TOLERANCE * looseness if most.battery_kwh else _TOLERANCE_WITHOUT_BATTERY
+        return share * self.meter.cost(self.meter.load_kw.clip(0)) + 1e-6
+
     def _best_along(self, part: int, start: Option, most: float) -> Option:
         """Search one part's size on the bill, with the other as it is. A battery keeps its hours of storage."""
         tried = [start]
 
         def loss(size: float) -> float:
-            factor = np.where((np.arange(3) > 0) == part, size / start.sizes[part], 1.0)
+            factor = np.where(_of_part(part), size / start.sizes[part], 1.0)
             sizes = Sizes(*(factor * start.sizes).tolist())
             tried.append(replace(self._solve(sizes, sizes, looseness=5), is_proven=start.is_proven))
             return -self.net_saving(tried[-1])
@@ -158,9 +197,7 @@ class Options:
         return max(tried, key=self.net_saving)
 
     def _solve(self, least: Sizes, most: Sizes, cost_share: float = 1.0, looseness: float = 1.0) -> Option:
-        meter = self.meter
-        share = _TOLERANCE * looseness if most.battery_kwh else _TOLERANCE_WITHOUT_BATTERY
-        tolerance = share * meter.cost(meter.load_kw.clip(0)) + 1e-6
+        meter, tolerance = self.meter, self._tolerance(most, looseness)
         found = best_sizes(meter, Sizes(*self._unit_cost * cost_share), least, most, tolerance, self.deadline)
         generated_kw = found.sizes.solar_kw * meter.output
         net_kw = meter.load_kw - generated_kw + found.battery_kw
@@ -176,3 +213,8 @@ class Options:
             self.year.bill(grid_kw),
             found.cost - found.bound <= tolerance,
         )
+
+
+def _of_part(part: int) -> Flags:
+    """Flag the sizes of the panels (part 0) or of the battery (1)."""
+    return np.array([part == 0, part == 1, part == 1])

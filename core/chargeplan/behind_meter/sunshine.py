@@ -16,6 +16,8 @@ from chargeplan.readers.energy.series import SeriesReading, read_solar
 from chargeplan.readers.sources import Sources
 from chargeplan.synthetic.sunshine import solar_year
 
+# The keys of `[solar]` that the year depends on.
+SUNSHINE_KEYS = {"enabled", "file_rated_kw", "kwh_per_kw_year", "latitude"}
 # A day further from the file's than this is in another season.
 _MAX_BORROWED_DAYS = 31
 # No place on earth gives more, even with panels that follow the sun.
@@ -69,6 +71,11 @@ def _on_days_of_year(series: SeriesReading, grid: TimeGrid, name: str) -> tuple[
     if series.step_s > HOUR_S:
         raise InputError(f"{name} has a reading every {series.step_s / HOUR_S:g} hours. Give at least one an hour.")
     start_s, kw = to_seconds(series.table["time"]), series.table["kw"].clip(lower=0).to_numpy()
+    # A file may leave out the nights, but a day without its middle is not one of the file's.
+    is_kept = np.isin(start_s // DAY_S, (start_s // DAY_S)[np.abs(start_s % DAY_S / HOUR_S - 12) <= 1])
+    if not is_kept.any():
+        raise InputError(f"{name} has no readings around noon. Check that it is solar output, on the local clock.")
+    start_s, kw = start_s[is_kept], kw[is_kept]
     days, day = np.unique(start_s // DAY_S, return_inverse=True)
     start_s = day * DAY_S + start_s % DAY_S
     by_day = step_means(start_s, start_s + series.step_s, kw, grid.step_s, len(days) * grid.steps)

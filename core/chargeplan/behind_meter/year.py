@@ -9,13 +9,32 @@ import pandas as pd
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.electricity.billing import monthly_bills
 from chargeplan.domain.electricity.demand_periods import periods_of_dates
-from chargeplan.domain.electricity.holidays import NO_HOLIDAYS
+from chargeplan.domain.electricity.holidays import NO_HOLIDAYS, Holidays
 from chargeplan.domain.electricity.rates import Charge, Rates, Tier, month_and_day_type
-from chargeplan.domain.electricity.usage import MODEL_YEAR, usage_of_load
+from chargeplan.domain.electricity.usage import MODEL_YEAR, in_model_year, usage_of_load
 from chargeplan.domain.time import DAY_S
 from chargeplan.solvers.storage.meter import Meter
 
 MONTH_OF_DAY = month_and_day_type(MODEL_YEAR)[0]
+# Fewer days say too little of a month's own load.
+_MIN_DAYS_OF_A_MONTH = 14
+
+
+def days_for_year(dates: np.ndarray, holidays: Holidays) -> Ints:
+    """Return which of these dates stands for each day of a year, with working days and days off kept apart.
+
+    A month takes its own days, spread evenly over the years that have it. One that has too few takes from all in turn.
+    """
+    month, day_type = month_and_day_type(dates, holidays)
+    wanted_type = month_and_day_type(MODEL_YEAR, in_model_year(holidays))[1]
+    has_own = np.bincount(month, minlength=12) >= _MIN_DAYS_OF_A_MONTH
+    group, taken = np.where(has_own[MONTH_OF_DAY], MONTH_OF_DAY, -1), np.empty(len(MODEL_YEAR), np.int64)
+    for each, kind in set(zip(group.tolist(), wanted_type.tolist(), strict=True)):
+        choices = ((month == each) & (day_type == kind), day_type == kind, np.ones(len(dates), bool))
+        like = np.flatnonzero(next(days for days in choices if days.any()))
+        days = np.flatnonzero((group == each) & (wanted_type == kind))
+        taken[days] = like[np.arange(len(days)) * max(len(like), len(days)) // len(days) % len(like)]
+    return taken
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ _UNITS = (
     ("per_kwh", "{money}/kWh", 0),
     ("per_kwh_day", "{money}/kWh a day", 0),
     ("per_kw_day", "{money}/kW a day", 0),
+    ("kwh_per_kw_year", "kWh/kW a year", 0),
     ("per_kw_year", "{money}/kW a year", 0),
     ("per_kw", "{money}/kW", 0),
     ("drivers_per_day", "", 0),

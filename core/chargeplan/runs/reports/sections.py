@@ -9,12 +9,14 @@ from chargeplan.domain.result import Result
 from chargeplan.runs.reports.business_tables import business_section
 from chargeplan.runs.reports.grid_section import grid_section
 from chargeplan.runs.reports.rollout_section import rollout_section
+from chargeplan.runs.reports.solar_section import solar_section
 from chargeplan.runs.reports.tested_section import tested_section
 
 SECTIONS = (
     SectionMaker("Tested plan", tested_section, is_tested),
     SectionMaker("Business case", business_section, has_business_case),
     SectionMaker("Grid connection", grid_section, has_rows("grid")),
+    SectionMaker("Solar and battery", solar_section, has_rows("solar_options")),
     SectionMaker("Roll-out", rollout_section, has_rows("rollout")),
 )
 

@@ -166,9 +166,9 @@ def _cuts(
             emptying += rise[step, kink] * (above_kw - out_kw[step] >= 0)
             resting += rise[step, kink] * (above_kw >= 0)
             filling += rise[step, kink] * (above_kw + in_kw >= 0)
-            cost[at] += step_h * rise[step, kink] * (max(grid_kw, at_kw[step, kink]) if kink == 0 else 0.0)
-            if kink and grid_kw > at_kw[step, kink]:
-                cost[at] += step_h * rise[step, kink] * (grid_kw - at_kw[step, kink])
+            if kink:
+                cost[at] += step_h * rise[step, kink] * max(grid_kw - at_kw[step, kink], 0.0)
+        cost[at] += step_h * rise[step, 0] * max(grid_kw, at_kw[step, 0])
         worth_in, worth_out = worth[step] * one_way, worth[step] / one_way
         price = min(worth_in, filling) if resting < worth_in else max(min(worth_out, resting), emptying)
         by_size[at, 0] -= step_h * price * output[step]

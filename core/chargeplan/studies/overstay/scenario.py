@@ -2,13 +2,14 @@
 
 from typing import ClassVar, Literal
 
+from chargeplan.behind_meter.scenario import SiteScenario, solar_file
 from chargeplan.domain.electricity.tariff import Tariff
 from chargeplan.domain.equipment import Charger
-from chargeplan.domain.scenario import Preset, Scenario, Unused
+from chargeplan.domain.scenario import Preset, Unused
 from chargeplan.domain.settings import ByHour, Settings, input_file, setting
 from chargeplan.domain.time import TimeGrid
 from chargeplan.readers.charging.options import ChargingOptions
-from chargeplan.readers.energy.options import SeriesOptions
+from chargeplan.readers.energy.options import SeriesOptions, SolarOptions
 
 # Far beyond any real site, so that only a slip is refused.
 _MAX_AMOUNT = 1e6
@@ -19,6 +20,7 @@ class Inputs(Settings):
 
     charging: str = input_file("Charging log", 'Visits, or "synthetic:N" for N generated ones.', required=True)
     load: str | None = input_file("Base load", "What else the site draws, in place of site.base_load_kw.")
+    solar: str | None = solar_file()
 
 
 class LoadOptions(SeriesOptions):
@@ -32,6 +34,7 @@ class Read(Settings):
 
     charging: ChargingOptions = ChargingOptions()
     load: LoadOptions = LoadOptions()
+    solar: SolarOptions = SolarOptions()
 
 
 class Overstay(Settings):
@@ -137,11 +140,9 @@ class Operation(Settings):
     )
 
 
-class OverstayScenario(Scenario):
+class OverstayScenario(SiteScenario):
     """A scenario of the overstay study."""
 
-    # A base load with solar panels can.
-    can_export: ClassVar[bool] = True
     preset: ClassVar[Preset] = "workplace"
     own_keys: ClassVar[dict[str, str]] = {"charger.discount_rate": "finance.discount_rate"}
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from chargeplan.behind_meter.appraisal import with_solar_and_battery
 from chargeplan.business.grid_connection import with_grid
 from chargeplan.business.site_case import with_site_case
 from chargeplan.domain.result import Result
@@ -17,7 +18,7 @@ from chargeplan.studies.overstay.results import diagnostics, log_statistics, sen
 from chargeplan.studies.overstay.results.grid import site_grid
 from chargeplan.studies.overstay.results.metrics import plan_metrics, replay_metrics, replay_outcome, target_metrics
 from chargeplan.studies.overstay.results.tables import plan_tables, replay_tables, with_replayed_load
-from chargeplan.studies.overstay.results.year import billed_prices, site_accounts, site_year
+from chargeplan.studies.overstay.results.year import billed_prices, load_of_year, site_accounts, site_year
 from chargeplan.studies.overstay.scenario import OverstayScenario
 from chargeplan.studies.overstay.solve.demand_levels import DemandLevel, DemandLevels
 from chargeplan.studies.overstay.solve.infeasibility import diagnose_transformer
@@ -107,8 +108,12 @@ def plan_site(scenario: OverstayScenario, inputs: OverstayInputs, workspace: Wor
     tables = _rounded(tables) | {"left_out": inputs.left_out}
     result = with_grid(replace(answer, metrics=metrics, tables=tables, warnings=(*warnings, *inputs.warnings)), grid)
     if year and scenario.assumptions:
-        return with_site_case(result, site_accounts(level, chargers, prices, year, grid, scenario))
-    return result
+        result = with_site_case(result, site_accounts(level, chargers, prices, year, grid, scenario))
+    if not scenario.wants_solar_or_storage:
+        return result
+    workspace.report(0.97, "Sizing solar panels and a battery")
+    (dates, kw), limit_kw = load_of_year(level, plan, inputs), scenario.site.transformer_kw
+    return with_solar_and_battery(result, inputs.rates, dates, kw, inputs.solar_output, limit_kw, deadline)
 
 
 def _rounded(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:

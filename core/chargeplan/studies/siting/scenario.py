@@ -4,6 +4,7 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from chargeplan.behind_meter import scenario as at_one_site
 from chargeplan.domain.electricity.carbon import NEW_YORK_GRID_G_PER_KWH
 from chargeplan.domain.electricity.tariff import Tariff
 from chargeplan.domain.equipment import DEFAULT_CHARGER_KW, Charger, Vehicle
@@ -13,7 +14,7 @@ from chargeplan.domain.scenario import Solver, Unused
 from chargeplan.domain.settings import AsTuple, IdOrName, NotNegativeByHour, Settings, input_file, setting, with_default
 from chargeplan.domain.time import TimeGrid
 from chargeplan.domain.travel.straight_line import Travel
-from chargeplan.readers.energy.options import GridMixOptions, SeriesOptions
+from chargeplan.readers.energy.options import GridMixOptions, SolarOptions
 from chargeplan.readers.network.options import DemandOptions, LinkOptions
 from chargeplan.readers.places.options import StationOptions, ZoneOptions
 from chargeplan.readers.trips.options import TripOptions
@@ -62,12 +63,6 @@ class RouteOptions(LinkOptions):
     """How the routes file is read."""
 
     scenario_table = "read.routes"
-
-
-class SolarOptions(SeriesOptions):
-    """How the solar series is read."""
-
-    scenario_table = "read.solar"
 
 
 class Read(Settings):
@@ -140,9 +135,7 @@ class Solar(Settings):
     cost_per_kw_day: float = setting(0.4, "Solar cost", "For a kW of rated power.", ge=0, le=_MAX_AMOUNT)
     max_kw: float = setting(500.0, "Most solar", "In each zone.", ge=0, le=_MAX_AMOUNT)
     output_by_hour: NotNegativeByHour = setting(_DEFAULT_SOLAR_OUTPUT, "Solar output", "24 shares of the rated power.")
-    file_rated_kw: float | None = setting(
-        None, "Rated power in the file", "Of the system in inputs.solar. Left out, its highest reading.", gt=0
-    )
+    file_rated_kw: float | None = with_default(at_one_site.Solar, "file_rated_kw", None)
 
 
 class Storage(Settings):
@@ -154,7 +147,7 @@ class Storage(Settings):
     )
     max_kwh: float = setting(2000.0, "Most storage", "In each zone.", ge=0, le=_MAX_AMOUNT)
     duration_h: float = setting(2.0, "Storage duration", "Its capacity over its power.", ge=0.1, le=100)
-    efficiency: float = setting(0.88, "Round-trip efficiency", "Half of the loss falls each way.", ge=0.1, le=1)
+    efficiency: float = with_default(at_one_site.Storage, "efficiency", 0.88)
 
 
 class VehicleToGrid(Settings):

@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from chargeplan.behind_meter.sunshine import SUNSHINE_KEYS, read_solar_year
+from chargeplan.domain.arrays import Floats
 from chargeplan.domain.electricity.rates import Rates
 from chargeplan.domain.workspace import Workspace
 from chargeplan.readers.charging.site_log import read_site_log
@@ -34,6 +36,8 @@ class OverstayInputs:
     days: LogDays
     supply: GridSupply
     rates: Rates
+    solar_output: Floats
+    """Of one kW of panels, by day of the year and step from midnight."""
     sites: pd.DataFrame
     version: Hashable
     """Equal for equal visits and supply, so that later steps can be cached."""
@@ -47,7 +51,9 @@ def read_inputs(scenario: OverstayScenario, workspace: Workspace) -> OverstayInp
     workspace.report(0.0, "Reading the charging log")
     sources = Sources(scenario, workspace)
     version = sources.version("charging", "load", "tariff"), scenario.model_dump_json(include=_KEYS_THAT_SHAPE_INPUTS)
-    inputs = workspace.memoize(("overstay inputs", version), lambda: _read(scenario, sources, version))
+    # The sunshine changes no plan, so it is no part of `version`.
+    sunshine = sources.version("solar"), scenario.solar.model_dump_json(include=SUNSHINE_KEYS)
+    inputs = workspace.memoize(("overstay inputs", version, sunshine), lambda: _read(scenario, sources, version))
     check_size(inputs.visits.table, scenario)
     return inputs
 
@@ -66,6 +72,7 @@ def _read(scenario: OverstayScenario, sources: Sources, version: Hashable) -> Ov
         sources.add_diagnostics(warnings)
     rates = sources.rates() or Rates.of(scenario.tariff)
     supply = grid_supply(days, rates, base_kw, scenario.site.transformer_kw)
+    sun = read_solar_year(sources, scenario, scenario.time)
     return OverstayInputs(
-        visits, days, supply, rates, log.sites, version, sources.left_out, sources.warnings, sources.notes
+        visits, days, supply, rates, sun, log.sites, version, sources.left_out, sources.warnings, sources.notes
     )

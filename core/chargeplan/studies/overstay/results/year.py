@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from chargeplan.behind_meter.year import days_for_year
 from chargeplan.business.accounts import Purchase, SiteAccounts
 from chargeplan.business.grid_connection import connection_purchases
+from chargeplan.domain.arrays import Floats
 from chargeplan.domain.electricity.site_bill import charging_bill, costs_by_item
 from chargeplan.domain.time import DAYS_PER_YEAR
 from chargeplan.domain.wording import counted
@@ -33,7 +35,25 @@ class SiteYear:
 
 
 def site_year(level: DemandLevel, plan: ReplayedPlan, policy: str, inputs: OverstayInputs) -> SiteYear:
-    """Bill a policy's load on all of the log's days, with 365 times the energy that it delivers on a mean one.
+    """Bill a policy's load on all of the log's days, with 365 times the energy that it delivers on a mean one."""
+    replay, counted_days = plan.replays[policy], np.flatnonzero(inputs.days.is_counted)
+    drivers, per_year = level.cars.drivers_on(counted_days), DAYS_PER_YEAR / len(counted_days)
+    wanted_kwh, short_kwh = (float(kwh[drivers].sum()) * per_year for kwh in (level.cars.kwh, replay.short_kwh))
+    kw, base_kw = _loads(level, plan, policy, inputs)
+    bill = charging_bill(inputs.rates, kw, inputs.days.dates[counted_days], wanted_kwh - short_kwh, base_kw)
+    return SiteYear(bill, wanted_kwh - short_kwh, short_kwh)
+
+
+def load_of_year(level: DemandLevel, plan: ReplayedPlan, inputs: OverstayInputs) -> tuple[np.ndarray, Floats]:
+    """Return the log's dates that stand for the 365 days of a year, and the whole site's load on each from midnight."""
+    kw, base_kw = _loads(level, plan, next(iter(plan.replays)), inputs)
+    dates = inputs.days.dates[inputs.days.is_counted]
+    taken = days_for_year(dates, inputs.rates.holidays)
+    return dates[taken], (kw + base_kw)[taken]
+
+
+def _loads(level: DemandLevel, plan: ReplayedPlan, policy: str, inputs: OverstayInputs) -> tuple[Floats, Floats]:
+    """Return a policy's charging and the base load, by counted day and step from midnight.
 
     The optimiser replays only some days, so on the others its load is the plan's.
     """
@@ -42,12 +62,9 @@ def site_year(level: DemandLevel, plan: ReplayedPlan, policy: str, inputs: Overs
     if policy == "optimised":
         planned = np.setdiff1d(counted_days, plan.days)
         kw[planned] = level.planner.load_on_all_days(plan.chargers)[planned]
-    drivers, per_year = level.cars.drivers_on(counted_days), DAYS_PER_YEAR / len(counted_days)
-    wanted_kwh, short_kwh = (float(kwh[drivers].sum()) * per_year for kwh in (level.cars.kwh, replay.short_kwh))
     # The hours after midnight pass to the next date, and the last day's to the first.
     kw, base_kw = (np.roll(load[counted_days], days.first_step) for load in (kw.clip(0), inputs.supply.base_kw))
-    bill = charging_bill(inputs.rates, kw, days.dates[counted_days], wanted_kwh - short_kwh, base_kw)
-    return SiteYear(bill, wanted_kwh - short_kwh, short_kwh)
+    return kw, base_kw
 
 
 def billed_prices(level: DemandLevel, chargers: int, prices: PlanPrices, year: SiteYear) -> PlanPrices:

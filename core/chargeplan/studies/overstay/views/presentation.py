@@ -62,6 +62,6 @@ PRESENTATION = Presentation(
         "interchange.delay_min",
         "tariff.price_per_kwh",
     ),
-    without_extras=lambda _: {"demand.horizon_years": 0},
+    without_extras=lambda _: {"demand.horizon_years": 0, "solar.enabled": False, "storage.enabled": False},
     stations=lambda result: result.tables["sites"],
 )

@@ -1,18 +1,17 @@
 """Reads the files that a siting scenario names."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from chargeplan.behind_meter.sunshine import rated_power
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.electricity.rates import Rates
-from chargeplan.domain.errors import InputError
 from chargeplan.domain.time import daily_means, to_seconds
 from chargeplan.domain.workspace import Workspace
-from chargeplan.readers.energy.series import SeriesReading, read_series
+from chargeplan.readers.energy.series import SeriesReading, read_solar
 from chargeplan.readers.network.demand import read_demand
 from chargeplan.readers.network.links import read_links
 from chargeplan.readers.places.zones import read_zones
@@ -48,7 +47,7 @@ def read_inputs(scenario: SitingScenario, workspace: Workspace) -> SitingInputs:
     city = _read_city(scenario, sources, workspace)
     stations = sources.stations()
     g_per_kwh = sources.grid_g_per_kwh(tuple(scenario.carbon.hourly(scenario.grid.g_per_kwh)))
-    solar = sources.read("solar", partial(read_series, kind="solar")) if scenario.solar.enabled else None
+    solar = sources.read("solar", read_solar) if scenario.solar.enabled else None
     sources.collect_diagnostics(city)
     solar_output, solar_name = scenario.time.from_hourly(scenario.solar.output_by_hour), Path(files.solar or "").name
     if solar:
@@ -82,9 +81,6 @@ def _mean_solar_day(series: SeriesReading, name: str, scenario: SitingScenario) 
     """Return the series' mean share of its rated power by step, and a note on it."""
     start_s, kw = to_seconds(series.table["time"]), series.table["kw"].clip(lower=0).to_numpy()
     total, days = (daily_means(start_s, start_s + series.step_s, values, scenario.time.step_s) for values in (kw, 1))
-    if not (rated := scenario.solar.file_rated_kw or kw.max()):
-        raise InputError(f"{name} shows no output at all. Give another file, or leave out inputs.solar.")
-    output = total / np.maximum(days, 1e-9) / rated
-    source = "as set" if scenario.solar.file_rated_kw else "its highest reading; set solar.file_rated_kw otherwise"
-    note = f"{name}: its mean day gives {24 * output.mean():.2f} kWh for each kW, rated at {rated:g} kW ({source})."
-    return output, note
+    rated_kw, rating = rated_power(series, scenario.solar.file_rated_kw, name)
+    output = total / np.maximum(days, 1e-9) / rated_kw
+    return output, f"{name}: its mean day gives {24 * output.mean():.2f} kWh for each kW, {rating}."

@@ -7,6 +7,7 @@ import numpy as np
 from chargeplan.domain.arrays import Flags, Floats, Ints
 from chargeplan.domain.electricity.load import LoadProfile
 from chargeplan.solvers.lp.program import ABSENT, SPANNING, LinearModel, Solution
+from chargeplan.solvers.storage.rows import add_battery, add_solar_output
 from chargeplan.studies.siting.model.problem import SitingProblem
 
 
@@ -134,32 +135,15 @@ def add_solar(linear: LinearModel, problem: SitingProblem, budget: Ints, balance
     """Add solar panels, whose output may be curtailed. Return their columns under the names of `ZonePower`."""
     max_kw = np.where(problem.sites.is_open, problem.sites.max_solar_kw, 0)
     size = _add_investment(linear, budget, problem.scenario.solar.cost_per_kw_day, max_kw)
-    shines = (max_kw > 0)[:, None] & (problem.solar_output > 0)
-    used, within_output = linear.columns(0, shines), linear.rows("<=", 0, shines)
-    linear.add(balance, used, -1)
-    linear.add(within_output, used)
-    linear.add(within_output, size[:, None], -problem.solar_output)
-    return {"solar": used, "solar_kw": size}
+    return {"solar": add_solar_output(linear, balance, size, problem.solar_output), "solar_kw": size}
 
 
 def add_storage(linear: LinearModel, problem: SitingProblem, budget: Ints, balance: Ints) -> dict[str, Ints]:
     """Add storage that ends the day as it began. Return its columns under the names of `ZonePower`."""
     storage, max_kwh = problem.scenario.storage, np.where(problem.sites.is_open, problem.sites.max_storage_kwh, 0)
     size = _add_investment(linear, budget, storage.cost_per_kwh_day, max_kwh)
-    has_storage = np.broadcast_to((max_kwh > 0)[:, None], balance.shape)
-    inflow, outflow, stored = (linear.columns(0, has_storage) for _ in range(3))
-    energy_balance = linear.rows("=", 0, has_storage, np.arange(problem.steps))
-    within_power, within_size = linear.rows("<=", 0, has_storage), linear.rows("<=", 0, has_storage)
-    one_way_efficiency = storage.efficiency**0.5
-    for flow, drawn, gained in ((inflow, 1, one_way_efficiency), (outflow, -1, -1 / one_way_efficiency)):
-        linear.add(balance, flow, drawn)
-        linear.add(energy_balance, flow, gained * problem.step_h)
-        linear.add(within_power, flow)
-    linear.add(energy_balance, stored)
-    linear.add(energy_balance, np.roll(stored, -1, axis=1), -1)
-    linear.add(within_power, size[:, None], -1 / storage.duration_h)
-    linear.add(within_size, stored)
-    linear.add(within_size, size[:, None], -1)
+    power = size, 1 / storage.duration_h
+    inflow, outflow, stored = add_battery(linear, balance, size, power, storage.efficiency, problem.step_h)
     return {"to_storage": inflow, "from_storage": outflow, "stored_kwh": stored, "storage_kwh": size}
 
 
