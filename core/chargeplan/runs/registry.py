@@ -91,6 +91,7 @@ STUDIES = {
     "pricing": Study("pricing", "PricingScenario", "price_station"),
     "vehicle_schedule": Study("vehicle_schedule", "VehicleScheduleScenario", "schedule_fleet"),
     "corridor": Study("corridor", "CorridorScenario", "plan_corridors", has_plan=True),
+    "depot": Study("depot", "DepotScenario", "plan_depot"),
 }
 
 

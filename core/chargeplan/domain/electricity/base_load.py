@@ -1,5 +1,7 @@
 """A building's metered load, laid on the dates of a plan."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -11,19 +13,37 @@ from chargeplan.domain.time import DAY_S, TimeGrid, to_seconds
 _MEAN_YEAR_DAYS = 365.25
 
 
+class MeterDays(NamedTuple):
+    """The whole days of a meter."""
+
+    dates: np.ndarray
+    kw: Floats
+    """By date and step from midnight."""
+
+    @classmethod
+    def of(cls, load: pd.DataFrame, step_s: float, grid: TimeGrid, name: str) -> "MeterDays":
+        """`load` has the columns `time` and `kw`, with a reading each `step_s`. `name` is its file's, for the error."""
+        days = cls(*whole_days(load["time"], load["kw"], step_s, grid))
+        if not len(days.dates):
+            raise InputError(f"{name} holds no whole day of readings. Give at least one, or run without the file.")
+        return days
+
+    def on(self, dates: np.ndarray) -> Floats:
+        """Return the kW by each of `dates` and step. One that the meter lacks takes its nearest like day.
+
+        Days are ranked by being a weekday if the date is one, then by nearness in the year, then by nearness in time.
+        """
+        apart = np.abs((self.dates - dates[:, None]).astype(np.int64))
+        is_unlike = np.is_busday(self.dates) != np.is_busday(dates)[:, None]
+        return self.kw[(days_apart_in_year(apart) + apart / 1e4 + 1000 * is_unlike).argmin(axis=1)]
+
+
 def load_on_dates(
     load: pd.DataFrame, step_s: float, dates: np.ndarray, grid: TimeGrid, name: str
 ) -> tuple[Floats, Flags]:
-    """Return a meter's kW by each of `dates` and step from midnight, and which dates took the nearest like day.
-
-    `load` has the columns `time` and `kw`, with a reading each `step_s`. `name` is its file's, for the error.
-    """
-    have, kw = whole_days(load["time"], load["kw"], step_s, grid)
-    if not len(have):
-        raise InputError(f"{name} holds no whole day of readings. Give at least one, or run without the file.")
-    is_weekday = np.is_busday(have)
-    taken = np.array([_nearest_like_day(have, is_weekday, date) for date in dates], dtype=np.int64)
-    return kw[taken], have[taken] != dates
+    """Return `MeterDays.on` these dates, and which of them took a like day."""
+    days = MeterDays.of(load, step_s, grid, name)
+    return days.on(dates), ~np.isin(dates, days.dates)
 
 
 def whole_days(times: pd.Series, values: pd.Series, step_s: float, grid: TimeGrid) -> tuple[np.ndarray, Floats]:
@@ -42,9 +62,3 @@ def whole_days(times: pd.Series, values: pd.Series, step_s: float, grid: TimeGri
 def days_apart_in_year(apart: np.ndarray) -> Floats:
     """Return how far dates that are `apart` days from each other are in the seasons, from 0 to half a year."""
     return np.abs((apart + _MEAN_YEAR_DAYS / 2) % _MEAN_YEAR_DAYS - _MEAN_YEAR_DAYS / 2)
-
-
-def _nearest_like_day(dates: np.ndarray, is_weekday: Flags, date: np.datetime64) -> int:
-    """Rank `dates` by being a weekday if `date` is one, then by nearness in the year, then by nearness in time."""
-    apart = np.abs((dates - date).astype(np.int64))
-    return int((days_apart_in_year(apart) + apart / 1e4 + 1000 * (is_weekday != np.is_busday(date))).argmin())

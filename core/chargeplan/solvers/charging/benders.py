@@ -1,7 +1,7 @@
 """The least bill for given sessions, by Benders decomposition over the peaks that are paid for.
 
-The master problem knows only the site's load. Its peaks cap the steps of a maximum flow, whose minimum cuts say how much
-energy some sets of steps must hold, and these join the master. Its optimum is a lower bound in every round.
+The master problem knows only the site's load. Its peaks cap the steps of a maximum flow, whose minimum cuts say how
+much energy some sets of steps must hold, and these join the master. Its optimum is a lower bound in every round.
 """
 
 import time

@@ -1,4 +1,4 @@
-"""The baseline: each vehicle charges at full power until it is full, from its arrival or as soon as a charger is free."""
+"""The baseline: each vehicle charges at full power until it is full, as soon as it is back and a charger is free."""
 
 import heapq
 from typing import NamedTuple
@@ -20,6 +20,8 @@ class Unmanaged(NamedTuple):
     """By step."""
     is_short: Flags
     """By stay, whether the vehicle leaves with too little."""
+    moves: int
+    """At the least: each vehicle that waited is moved on, and another off."""
 
 
 def charge_on_arrival(stays: Stays, chargers: int, kw: float, move_s: float, meter: Meter) -> Unmanaged:
@@ -43,6 +45,7 @@ def charge_on_arrival(stays: Stays, chargers: int, kw: float, move_s: float, met
                 lacking[stays.following[stay]] = min(left_kwh, stays.may_lack_kwh[stay])
         if day > 1 and np.allclose(before, [start, end], rtol=0, atol=1e-3):
             break
+    moves = 2 * int(((start > stays.arrives + 1e-6) & (end > start)).sum())
     if stays.repeats_daily:
-        return Unmanaged(daily_means(start, end, kw, meter.step_s), is_short)
-    return Unmanaged(step_means(start, end, kw, meter.step_s, len(meter.price)), is_short)
+        return Unmanaged(daily_means(start, end, kw, meter.step_s), is_short, moves)
+    return Unmanaged(step_means(start, end, kw, meter.step_s, len(meter.price)), is_short, moves)

@@ -1,11 +1,13 @@
 """How a given number of chargers is run: who holds which when, and at what power."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from chargeplan.domain.arrays import Floats
 from chargeplan.domain.time import HOUR_S, max_overlap, max_overlap_daily
 from chargeplan.solvers.charging.benders import Schedule, least_bill
 from chargeplan.solvers.charging.network import ChargingNetwork, Cuts, Flow
@@ -31,6 +33,18 @@ class Operation:
     moves: int
     cost: float
     """The bill and the moves."""
+
+
+class Attempt(NamedTuple):
+    """Sessions, and by stay the energy that cannot be put back in them."""
+
+    sessions: Sessions
+    unmet_kwh: Floats
+
+    @property
+    def is_met(self) -> bool:
+        """Whether all of it can."""
+        return bool(self.unmet_kwh.sum() <= NOISE_KWH)
 
 
 class Operator:
@@ -95,8 +109,8 @@ class Operator:
         tidy = self.in_sessions(operation.chargers, sessions)
         return tidy if tidy and tidy.cost <= operation.cost else operation
 
-    def least_unmet(self, chargers: int, known: Sessions | None = None) -> np.ndarray:
-        """Return by stay the energy that cannot be put back, in the best sessions that are found, at any price."""
+    def fastest(self, chargers: int, known: Sessions | None = None) -> Attempt:
+        """Return the sessions that are found to leave the least energy unmet, at any price. `known` are tried first."""
         stays, room_kwh = self.stays, self.meter.room_kw.clip(0) * self.meter.step_h
 
         def filled(network: ChargingNetwork, most_kw: float = np.inf) -> Flow:
@@ -104,18 +118,29 @@ class Operator:
             flow.open(np.minimum(np.minimum(room_kwh, network.most_kwh), most_kw * self.meter.step_h))
             return flow
 
-        best = filled(self._network(known)).unmet_kwh if known is not None else stays.used_kwh
-        if best.sum() <= NOISE_KWH or not chargers:
+        def attempt(sessions: Sessions) -> Attempt:
+            return Attempt(sessions, filled(self._network(sessions)).unmet_kwh)
+
+        own = Sessions.on_own_chargers(stays)
+        if chargers >= stays.vehicles or not chargers:
+            return attempt(own.take(own.charger < chargers))
+        if (best := None if known is None else attempt(known)) and best.is_met:
             return best
         most = filled(self._whole_stays, chargers * self.kw)
-        if chargers >= stays.vehicles:
-            return most.unmet_kwh
-        guide = Schedule.of(self._whole_stays, most, self.meter)
-        for play in self._plays(chargers, guide, np.inf):
-            best = min(best, filled(self._network(play.sessions)).unmet_kwh, key=np.sum)
-            if best.sum() <= most.unmet_kwh.sum() + NOISE_KWH:
+        for play in self._plays(chargers, Schedule.of(self._whole_stays, most, self.meter), np.inf):
+            found = attempt(play.sessions)
+            best = found if best is None or found.unmet_kwh.sum() < best.unmet_kwh.sum() else best
+            # If even the relaxation falls short, a further play could only refine by how much.
+            if best.is_met or most.unmet_kwh.sum() > NOISE_KWH:
                 break
+        assert best is not None
         return best
+
+    def least_kw(self) -> float | None:
+        """Return a lower bound on the peak of charging, or None if the energy cannot be put back."""
+        free = replace(self.meter, price=np.zeros(len(self.meter.price)), peaks=())
+        schedule = self.relaxation(free.with_peak_price(1.0))
+        return schedule.bound if schedule else None
 
     @cached_property
     def _whole_stays(self) -> ChargingNetwork:
@@ -137,8 +162,7 @@ class Operator:
             return self.meter.cost(play.kw) + moves * self._move_cost + play.short_kwh * shortfall_price
 
         yield from (play.sessions for play in sorted(self._plays(chargers, guide), key=promise)[:_MAX_PRICED])
-        hasty = sorted(self._plays(chargers, guide, np.inf), key=lambda play: play.short_kwh)
-        yield from (play.sessions for play in hasty[:_MAX_PRICED])
+        yield self.fastest(chargers).sessions
 
     def _plays(self, chargers: int, guide: Schedule, haste: float = 1.0) -> Iterator[Play]:
         scheduler = ListScheduler(self.stays, guide, self.meter, self.kw, self._move_s)

@@ -29,14 +29,14 @@ class Pool(NamedTuple):
     repeats_daily: bool
 
 
-class PooledBound(NamedTuple):
-    """The least cost of vehicles and charging, and the charging peak that it has."""
+class Relaxed(NamedTuple):
+    """A bound on the cost of vehicles and charging, and the peak of charging in the relaxation that proves it."""
 
     cost: float
     peak_kw: float
 
 
-def pooled_bound(pool: Pool, meter: Meter, deadline: float) -> PooledBound | None:
+def pooled_bound(pool: Pool, meter: Meter, deadline: float) -> Relaxed | None:
     """Return the bound, or None if not even the pool can be charged. Raises `NoOptimumError` at the deadline."""
     per_hour = round(HOUR_S / meter.step_s)
     hours, model = len(meter.price) // per_hour, LinearModel()
@@ -80,7 +80,7 @@ def pooled_bound(pool: Pool, meter: Meter, deadline: float) -> PooledBound | Non
         if failure.cause == "infeasible":
             return None
         raise
-    return PooledBound(solution.bound, float(solution.of(kw).max()))
+    return Relaxed(solution.bound, float(solution.of(kw).max()))
 
 
 def _add_meter(model: LinearModel, kw: np.ndarray, meter: Meter, per_hour: int) -> None:

@@ -1,6 +1,6 @@
 """Sessions on fewer chargers than vehicles, by list scheduling: earliest deadline first, until zero laxity.
 
-The depot is played minute by minute, along the energies and the load of a schedule that ignores who holds which charger.
+The depot is played minute by minute, along the energies and the load of a schedule that ignores who holds a charger.
 A vehicle gives way once it has its energy, or to one that can wait no longer. The sessions are then widened as far as
 they go, since their power is planned afresh.
 """
@@ -99,7 +99,10 @@ class ListScheduler:
 
 def without_idle_sessions(sessions: Sessions, schedule: Schedule, stays: Stays) -> Sessions:
     """Drop the sessions that charge nothing, and widen the others into their time."""
-    kept, visits = sessions.take(np.bincount(schedule.slots.window, schedule.slot_kwh, len(sessions)) > _DONE_KWH), _Visits.of(stays)
+    kept, visits = (
+        sessions.take(np.bincount(schedule.slots.window, schedule.slot_kwh, len(sessions)) > _DONE_KWH),
+        _Visits.of(stays),
+    )
     # Each session is laid on the one or two visits of its stay.
     by_stay = np.argsort(visits.stay, kind="stable")
     first, last = (np.searchsorted(visits.stay[by_stay], kept.stay, side) for side in ("left", "right"))
@@ -107,7 +110,9 @@ def without_idle_sessions(sessions: Sessions, schedule: Schedule, stays: Stays) 
     visit = by_stay[np.concatenate([first, last[last - first > 1] - 1])]
     start = np.maximum(kept.start[session] - visits.shift_s[visit], visits.start[visit])
     end = np.minimum(kept.end[session] - visits.shift_s[visit], visits.end[visit])
-    return _on_stays(_widened(Sessions(visit, kept.charger[session], start, end).take(end > start), visits), visits, stays)
+    return _on_stays(
+        _widened(Sessions(visit, kept.charger[session], start, end).take(end > start), visits), visits, stays
+    )
 
 
 def _widened(on_line: Sessions, visits: _Visits) -> Sessions:
@@ -187,7 +192,11 @@ def _play(
             visit = waiting[place]
             charger = _idle_charger(holder, goes, need, last_charger[stay[visit]], need[visit] > _DONE_KWH)
             # Each visit has a row kept for it, and preemption gets the rest.
-            if charger == _NOBODY and need[visit] > _DONE_KWH and sessions + 2 + queued + len(need) - arrived < len(rows):
+            if (
+                charger == _NOBODY
+                and need[visit] > _DONE_KWH
+                and sessions + 2 + queued + len(need) - arrived < len(rows)
+            ):
                 laxity = reach[goes[visit]] - reach[min(tick + 2 * move + 1, goes[visit])] - need[visit]
                 if laxity <= 0:
                     charger = _laxest_charger(holder, goes, need, ready, reach, tick, (4 * move + 10) * rate)
@@ -202,7 +211,12 @@ def _play(
                 if need[former] > _DONE_KWH:
                     waiting[queued] = former
                     queued += 1
-            rows[sessions, 0], rows[sessions, 1], rows[sessions, 2], rows[sessions, 3] = visit, charger, begins, goes[visit]
+            rows[sessions, 0], rows[sessions, 1], rows[sessions, 2], rows[sessions, 3] = (
+                visit,
+                charger,
+                begins,
+                goes[visit],
+            )
             holder[charger], row_of[charger], last_charger[stay[visit]] = visit, sessions, charger
             ready[charger] = busy_until[charger] = begins + (move if begins > comes[visit] else 0)
             urgency[charger] = reach[goes[visit]] - need[visit] + bias[visit]
@@ -222,15 +236,17 @@ def _play(
                     continue
                 if is_forced:
                     is_due = need[visit] > reach[goes[visit]] - reach[tick + 1]
-                    allowed = rate if is_due and (budget[tick] > 0 or need[visit] > rate * (goes[visit] - tick - 1)) else 0.0
+                    allowed = (
+                        rate if is_due and (budget[tick] > 0 or need[visit] > rate * (goes[visit] - tick - 1)) else 0.0
+                    )
                 else:
                     allowed = min(rate, backlog - drawn[tick]) if budget[tick] > 0 else 0.0
-                if (kwh := min(allowed, need[visit], room[tick] - drawn[tick])) > 0:
+                kwh = min(allowed, need[visit], room[tick] - drawn[tick])
+                if kwh > 0:
                     need[visit] -= kwh
                     drawn[tick] += kwh
                     busy_until[charger] = tick + 1
-        backlog = max(backlog - drawn[tick], 0.0) if is_anyone_short else 0.0
-        backlog = min(backlog, _MAX_BACKLOG_TICKS * rate * chargers)
+        backlog = min(max(backlog - drawn[tick], 0.0), _MAX_BACKLOG_TICKS * rate * chargers) * is_anyone_short
     return rows[:sessions], drawn
 
 
@@ -255,7 +271,9 @@ def _most_urgent(
 @compiled_inner
 def _idle_charger(holder: Ints, goes: Ints, need: Floats, preferred: int, may_displace: bool) -> int:
     """Return a free charger, or else that of the finished vehicle that stays longest, since it must move anyway."""
-    if preferred != _NOBODY and (holder[preferred] == _NOBODY or (may_displace and need[holder[preferred]] <= _DONE_KWH)):
+    if preferred != _NOBODY and (
+        holder[preferred] == _NOBODY or (may_displace and need[holder[preferred]] <= _DONE_KWH)
+    ):
         return preferred
     best, latest = _NOBODY, -1
     for charger in range(len(holder) - 1, -1, -1):
@@ -270,11 +288,12 @@ def _idle_charger(holder: Ints, goes: Ints, need: Floats, preferred: int, may_di
 @compiled_inner
 def _laxest_charger(holder: Ints, goes: Ints, need: Floats, ready: Ints, reach: Floats, tick: int, least: float) -> int:
     """Return the charger whose vehicle can wait longest, if its laxity is above `least`."""
-    best = _NOBODY
+    best, most = _NOBODY, least
     for charger in range(len(holder)):
         visit = holder[charger]
-        if ready[charger] <= tick and (laxity := reach[goes[visit]] - reach[tick] - need[visit]) > least:
-            best, least = charger, laxity
+        laxity = reach[goes[visit]] - reach[tick] - need[visit]
+        if ready[charger] <= tick and laxity > most:
+            best, most = charger, laxity
     return best
 
 

@@ -142,7 +142,10 @@ class Slots(NamedTuple):
         counts = np.where(end > start, np.ceil(end / meter.step_s).astype(np.int64) - first, 0)
         window = np.arange(len(first)).repeat(counts)
         step = np.arange(len(window)) + (first - np.cumsum(counts) + counts)[window]
-        begins, ends = np.maximum(step * meter.step_s, start[window]), np.minimum((step + 1) * meter.step_s, end[window])
+        begins, ends = (
+            np.maximum(step * meter.step_s, start[window]),
+            np.minimum((step + 1) * meter.step_s, end[window]),
+        )
         return cls(window, step % len(meter.price), begins, ends)
 
     @property

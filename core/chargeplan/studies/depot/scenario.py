@@ -194,4 +194,4 @@ class DepotScenario(SiteScenario, FleetScenario):
 
 def smallest_scenario() -> DepotScenario:
     """Return a tiny scenario that passes through every compiled loop."""
-    return DepotScenario(inputs=Inputs(duties="synthetic:4"))
+    return DepotScenario(inputs=Inputs(duties="synthetic:4"), depot=Depot(chargers=2))

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from chargeplan.domain.arrays import Flags, Floats, Ints
+from chargeplan.domain.time import DAY_S
 
 
 @dataclass(frozen=True)
@@ -19,10 +20,14 @@ class _Rows:
         """Return these rows."""
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
+    def joined(self, more: Self) -> Self:
+        """Return these rows and then the others."""
+        return type(self)(*(np.append(getattr(self, field.name), getattr(more, field.name)) for field in fields(self)))
+
 
 @dataclass(frozen=True)
 class Duties(_Rows):
-    """Absences from the depot. Times are wall-clock seconds from the first day's midnight, and may pass a day."""
+    """Absences from the depot. Times are on the clock of `PlanDays`, and may pass a day."""
 
     id: np.ndarray
     leaves: Floats
@@ -30,6 +35,26 @@ class Duties(_Rows):
     km: Floats
     kwh: Floats
     """From the battery, in mild weather."""
+
+    def following(self, vehicle: Ints, repeats_daily: bool) -> tuple[Ints, Floats]:
+        """Return by duty the same vehicle's next one and when it leaves; after the last dated one, -1 and infinity."""
+        order = np.lexsort((self.returns, self.leaves, vehicle))
+        is_last = np.append(np.diff(vehicle[order]) != 0, True)[: len(order)]
+        after = np.roll(order, -1)
+        after[is_last] = order[np.roll(is_last, 1)] if repeats_daily else -1
+        leaves = self.leaves[after] + np.where(is_last, DAY_S if repeats_daily else np.inf, 0)
+        by_duty = np.argsort(order)
+        return after[by_duty], leaves[by_duty]
+
+
+@dataclass(frozen=True)
+class Roster:
+    """A table's duties, and the vehicles that it gives them."""
+
+    duties: Duties
+    vehicle: Ints
+    """By duty, or -1."""
+    vehicle_ids: np.ndarray
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,132 @@
+"""A lower bound on the year's cost of any plan that makes the same tasks electric."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from chargeplan.domain.electricity.prices import bound_after_bill
+from chargeplan.domain.time import DAY_S, max_overlap, max_overlap_daily
+from chargeplan.solvers.charging.pooled import Pool, Relaxed, pooled_bound
+from chargeplan.solvers.charging.yard import Meter
+from chargeplan.solvers.lp.program import NoOptimumError
+from chargeplan.studies.depot.data.timetable import Timetable
+from chargeplan.studies.depot.solve.planning import DepotPlan, Option
+from chargeplan.studies.depot.solve.rotas import task_km
+
+Relaxation = Callable[[Meter], Relaxed | None]
+"""Bounds the cost of vehicles and charging under a meter, or gives None if they cannot be charged."""
+# With more chargers than this, rounding their number adds next to nothing to the bound.
+_MAX_BRANCHED_CHARGERS = 50
+# The solvers' relative tolerance.
+_TOLERANCE = 2e-7
+
+
+def lower_bound(plan: DepotPlan) -> float | None:
+    """Return the bound, or None if the tariff, the building's exports or the time limit allow none."""
+    problem, tasks, cost = plan.problem, plan.design.rota.tasks, plan.costs.total
+    if not tasks.any():
+        return None
+    if plan.is_cut_short or problem.year.base_kw.min() < 0:
+        return None
+    try:
+        least = min(_with_power(plan, option) for option in plan.options if option.possible.tasks[tasks].all())
+    except NoOptimumError:
+        return None
+    bound = least + problem.year.unplanned_cost + plan.fuel_cost
+    if not np.isfinite(bound):
+        return None
+    bound = cost if abs(cost - bound) <= _TOLERANCE * abs(cost) else bound
+    return None if bound_after_bill(bound, cost, problem.year.rates, problem.scenario.time) is None else bound
+
+
+def least_vehicles(plan: DepotPlan) -> int:
+    """Return a lower bound on the electric vehicles, with the plan's power of charger."""
+    return _least_vehicles(plan, plan.option)
+
+
+def _least_vehicles(plan: DepotPlan, option: Option) -> int:
+    problem, tasks = plan.problem, plan.design.rota.tasks
+    if _keeps_duties(plan):
+        return plan.design.rota.fleet.size
+    if (option.possible.tasks == tasks).all():
+        return option.possible.least_vehicles
+    leaves, returns, _ = _tasks(plan)
+    return (max_overlap_daily if problem.inputs.days.repeats_daily else max_overlap)(leaves, returns)
+
+
+def _keeps_duties(plan: DepotPlan) -> bool:
+    return plan.problem.scenario.depot.keep_vehicles and not isinstance(plan.problem.inputs.work, Timetable)
+
+
+def _tasks(plan: DepotPlan) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return when each electric task begins and ends, and what it takes from the battery."""
+    problem, work, tasks = plan.problem, plan.problem.inputs.work, plan.design.rota.tasks
+    if not isinstance(work, Timetable):
+        return work.duties.leaves[tasks], work.duties.returns[tasks], work.duties.kwh[tasks]
+    trips = work.trips.take(tasks)
+    midnight = trips.start // DAY_S * DAY_S
+    return trips.start - midnight, trips.end - midnight, trips.km * problem.scenario.vehicle.total_kwh_per_km
+
+
+def _with_power(plan: DepotPlan, option: Option) -> float:
+    problem, scenario, tasks = plan.problem, plan.problem.scenario, plan.design.rota.tasks
+    meter = problem.site(option.possible.fleet, option.charger_kw).year_meter
+    in_service_km = task_km(problem)[tasks].sum()
+    km = option.possible.least_km if (option.possible.tasks == tasks).all() else in_service_km
+    # The relaxation knows no deadheads, so their energy is added at the lowest price.
+    if isinstance(problem.inputs.work, Timetable) and meter.price.min() < 0:
+        return -np.inf
+    empty_kwh = (km - in_service_km) * scenario.vehicle.total_kwh_per_km / scenario.charger.efficiency
+    driving = km * problem.year.repeats * scenario.vehicle.cost_per_km + empty_kwh * meter.price.min()
+    relaxation = _exact(plan, option) if _keeps_duties(plan) else _pooled(plan, option)
+    return driving + _with_chargers(plan, option, relaxation, meter)
+
+
+def _with_chargers(plan: DepotPlan, option: Option, relaxation: Relaxation, meter: Meter) -> float:
+    """Price the chargers by the peak that they carry, and branch once on their number."""
+    problem, depot = plan.problem, plan.problem.scenario.depot
+    kw, price = problem.drawn_kw(option.charger_kw), problem.per_year(problem.charger_cost(option.charger_kw))
+
+    def cost(meter: Meter) -> float:
+        return relaxed.cost if (relaxed := relaxation(meter)) else np.inf
+
+    if depot.chargers:
+        return depot.chargers * price + cost(meter.limited_to(depot.chargers * kw))
+    if (root := relaxation(meter.with_peak_price(price / kw))) is None:
+        return np.inf
+    least, below = root.cost, int(root.peak_kw / kw)
+    if below < _MAX_BRANCHED_CHARGERS:
+        fewer = cost(meter.limited_to(below * kw).with_peak_price(price / kw)) if below else np.inf
+        more = (below + 1) * price + cost(meter.with_peak_price(price / kw, (below + 1) * kw))
+        least = max(least, min(fewer, more))
+    return least + depot.spare_chargers * price
+
+
+def _exact(plan: DepotPlan, option: Option) -> Relaxation:
+    problem, fleet = plan.problem, plan.design.rota.fleet
+    stays, owning = problem.stays(fleet, option.charger_kw, "mild"), fleet.size * problem.per_year(problem.vehicle_cost)
+    operator = problem.operator(
+        stays, problem.site(option.possible.fleet, option.charger_kw).year_meter, option.charger_kw
+    )
+
+    def relaxation(meter: Meter) -> Relaxed | None:
+        schedule = operator.relaxation(meter)
+        return Relaxed(owning + schedule.bound, float(schedule.kw.max())) if schedule else None
+
+    return relaxation
+
+
+def _pooled(plan: DepotPlan, option: Option) -> Relaxation:
+    problem, scenario = plan.problem, plan.problem.scenario
+    (leaves, returns, kwh), efficiency = _tasks(plan), scenario.charger.efficiency
+    pool = Pool(
+        leaves,
+        returns,
+        kwh / efficiency,
+        scenario.vehicle.usable_kwh / efficiency,
+        problem.drawn_kw(option.charger_kw),
+        _least_vehicles(plan, option),
+        problem.per_year(problem.vehicle_cost),
+        problem.inputs.days.repeats_daily,
+    )
+    return lambda meter: pooled_bound(pool, meter, problem.deadline)
