@@ -1,5 +1,6 @@
 """One file on the Data page: what it holds, how it was read, and what was left out."""
 
+import calendar
 import datetime
 from functools import partial
 
@@ -40,7 +41,7 @@ def show_file(upload: Upload, display: Display) -> bool:
         else:
             _choose_rows(inspection, upload, controls)
             _show_contents(inspection, upload, display)
-    if controls.fields:
+    if "columns" in controls.fields or (controls.fields and inspection.notes):
         _reading_options(inspection, upload, controls)
     if not inspection.error:
         _show_rows(inspection, upload)
@@ -89,9 +90,10 @@ def _choose_rows(inspection: Inspection, upload: Upload, controls: FileControls)
 def _choose_service_day(controls: FileControls, busiest: str) -> None:
     controls.date_input("date", busiest)
     chosen = controls.value("date") or busiest
-    weekday = datetime.date.fromisoformat(chosen).strftime("%A")
+    day = datetime.date.fromisoformat(chosen)
+    weekday = day.strftime("%A")
     st.caption(
-        f"A {weekday}. No weekday has more trips." if chosen == busiest else f"A {weekday}. The default is {busiest}."
+        f"{weekday}, the busiest weekday" if chosen == busiest and day.weekday() < calendar.SATURDAY else weekday
     )
 
 

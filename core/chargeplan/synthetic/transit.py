@@ -73,7 +73,8 @@ _POINTS_PER_STOP = 3
 def bus_feed() -> dict[str, pd.DataFrame]:
     """Generate a feed's tables by name: six routes, of which four have twice the buses in the peaks."""
     stops: dict[Point, int] = {}
-    shapes, trips, calls = [], [], []
+    calls: list[tuple[str, str, str, int, int]] = []
+    shapes, trips = [], []
     for number, route in enumerate(ROUTES, 1):
         for direction, places in enumerate((there := _stop_places(route), there[::-1])):
             shape_id, line = f"{number}-{direction}", _street_line(places)

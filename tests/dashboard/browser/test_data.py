@@ -19,13 +19,18 @@ from tests.dashboard.browser.actions import (
     unfold,
     upload,
 )
-from tests.support import file_with, written
+from tests.support import ROOT, file_with, written
 
 
 def drop(page, *paths):
     page.goto("/data")
     expect(page.get_by_text("Your data, as it is")).to_be_visible()
     upload(page, *paths)
+
+
+def pick_day(page, day):
+    page.get_by_test_id("stDateInput").get_by_role("spinbutton").first.press_sequentially(day.replace("-", ""))
+    page.get_by_role("heading", level=2).first.click()
 
 
 def test_a_bad_file_gets_a_message_a_template_is_recognised_and_columns_can_be_chosen(page, tmp_path):
@@ -48,6 +53,22 @@ def test_a_bad_file_gets_a_message_a_template_is_recognised_and_columns_can_be_c
     expect(figure(page, "Energy")).to_have_text("303 kWh")
     choose(page, "Site", "**<b>x</b>**")
     expect(figure(page, "Energy")).to_have_text("100 kWh")
+
+
+def test_duties_and_a_timetable_are_recognised_and_its_service_day_can_be_chosen(page):
+    drop(page, ROOT / "data/synthetic_van_duties.csv")
+    expect(figure(page, "Duties")).to_have_text("28")
+    expect(figure(page, "Vehicles")).to_have_text("25")
+
+    upload(page, ROOT / "data/synthetic_bus_gtfs.zip")
+    expect(figure(page, "Trips")).to_have_text("296")
+    expect(figure(page, "Routes")).to_have_text("6")
+    expect(page.get_by_text("Thursday, the busiest weekday")).to_be_visible()
+    pick_day(page, "2031-01-04")
+    expect(page.get_by_text(re.compile("no trips on Saturday 2031"))).to_be_visible()
+    pick_day(page, "2025-01-04")
+    expect(page.get_by_text("Saturday", exact=True)).to_be_visible()
+    expect(figure(page, "Trips")).not_to_have_text("296")
 
 
 @pytest.mark.long

@@ -260,6 +260,9 @@ def test_what_looks_wrong_gets_a_warning(read, tables, warning):
         ({"calendar_dates": ["week,20250502,1", "week,20250502,2"]}, "row 3.*both added and removed"),
         ({"frequencies": ["t,23:00:00,01:00:00,600"]}, "end_time '01:00:00' is no time after"),
         ({"frequencies": ["t,06:00:00,09:00:00,0"]}, "headway_secs '0'"),
+        ({"frequencies": ["t,06:00:00,09:00:00,1.800"]}, "headway_secs '1.800' is no whole number"),
+        ({"calendar_dates": [",20250502,2"]}, "service_id '' is empty"),
+        ({"trips": ["t,R,week,,"]}, "no trips on any day.*route_id that is not in routes.txt"),
         ({"frequencies": ["t,00:00:00,999:00:00,1"]}, "more than 1,000,000 runs"),
     ],
 )
@@ -280,6 +283,17 @@ def test_a_feed_is_found_however_it_is_packed_and_saved(read, tmp_path):
     for path in (zipped(tmp_path, members), folder):
         assert kind_of(path) == "gtfs"
         pd.testing.assert_frame_equal(read_gtfs(path, GtfsOptions()).table, expected)
+
+
+def test_tables_that_a_script_or_a_spreadsheet_saved_again(read):
+    reading = read(
+        trips=["t,r,week,7.0,1.0"],
+        shapes=["1,40,-100,1", "1,40.125,-100,2"],
+        stops=f"sep=;\n{HEADERS['stops'].replace(',', ';')}\nA;;40;-100\nB;;40,05;-100\nC;;40,125;-100",
+        calendar=["week,1.0,1.0,1.0,1.0,1.0,0.0,0.0,20250501.0,20250531.0"],
+    )
+    assert (reading.table["block_id"].item(), reading.warnings) == ("7", ())
+    assert reading.table["distance_km"].item() == pytest.approx(KM_PER_DEGREE / 8)
 
 
 def test_what_is_not_one_whole_feed_is_refused(tmp_path):

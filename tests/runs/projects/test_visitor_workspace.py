@@ -107,6 +107,13 @@ def test_a_drop_that_breaks_off_leaves_nothing(workspace):
     assert on_disk(workspace) == workspace.uploads() == []
 
 
+def test_a_timetables_tables_become_one_zip(workspace):
+    table, feed = dropped(workspace, "trips.txt", "load.csv", "stop_times.txt", "stops.txt")
+    assert (table.name, feed.name) == ("load.csv", "timetable.zip")
+    assert zipfile.ZipFile(workspace.path(feed)).namelist() == ["trips.txt", "stop_times.txt", "stops.txt"]
+    assert [upload.name for upload in dropped(workspace, "trips.txt", "zones.txt")] == ["trips.txt", "zones.txt"]
+
+
 def test_a_shapefiles_parts_become_one_zip(workspace):
     table, shapes = dropped(workspace, "z.shp", "z.DBF", "z.csv")
     assert (table.name, shapes.name) == ("z.csv", "z.zip")

@@ -23,11 +23,8 @@ def read_clocks(raw: RawTable, columns: list[str]) -> tuple[dict[str, pd.Series]
     """Return the seconds from midnight of those columns that hold times without dates, and notes."""
     texts = {name: raw.cells[name].astype("str").fillna("") for name in columns if raw.cells[name].dtype.kind != "M"}
     numbers = {name: as_numbers(text.str.replace(",", "."), False) for name, text in texts.items()}
-    bare = [
-        name
-        for name, values in numbers.items()
-        if 2 * values.count() > (texts[name] != "").sum() and values.median() < _MAX_BARE_NUMBER
-    ]
+    numeric = [name for name, values in numbers.items() if 2 * values.count() > (texts[name] != "").sum()]
+    bare = [name for name in numeric if numbers[name].median() < (_LATEST_S if _is_seconds(name) else _MAX_BARE_NUMBER)]
     clocks, notes = {}, []
     for name, text in texts.items():
         seconds = map_distinct(text, _written_seconds)
@@ -36,7 +33,7 @@ def read_clocks(raw: RawTable, columns: list[str]) -> tuple[dict[str, pd.Series]
             from_numbers, how = _number_seconds(raw, name, numbers[name], cells)
             seconds = from_numbers.round().where(numbers[name].notna(), seconds)
             notes.append(f"{raw.name}: '{name}' was read as {how}.")
-        elif seconds.count() < text.str.contains(r"\d").sum() / 2:
+        elif name in numeric or seconds.count() < text.str.contains(r"\d").sum() / 2:
             continue
         clocks[name] = seconds.where(seconds.between(0, _LATEST_S))
     return clocks, notes
@@ -46,6 +43,10 @@ def clock_text(seconds: pd.Series) -> pd.Series:
     """Write seconds from midnight as HH:MM:SS, and a missing one as an empty cell."""
     texts = {s: f"{s // HOUR_S:02.0f}:{s // 60 % 60:02.0f}:{s % 60:02.0f}" for s in seconds.dropna().unique()}
     return seconds.map(texts).astype("str").fillna("")
+
+
+def _is_seconds(column: str) -> bool:
+    return bool({"s", "sec", "seconds"} & set(name_words(column)))
 
 
 def _written_seconds(text: pd.Series) -> pd.Series:
@@ -60,6 +61,8 @@ def _number_seconds(raw: RawTable, column: str, numbers: pd.Series, cells: pd.Se
     """Return bare numbers as seconds, and how they were read. `cells` are those of all such columns."""
     words, values = set(name_words(column)), as_numbers(cells.str.replace(",", "."), False)
     hundredths = (values % 1 * 100).round(6)
+    if _is_seconds(column):
+        return numbers, "seconds from midnight"
     if words & {"min", "minutes"}:
         return numbers * 60, "minutes from midnight"
     if hundredths.any() and values.max() < 2:
@@ -74,5 +77,5 @@ def _number_seconds(raw: RawTable, column: str, numbers: pd.Series, cells: pd.Se
         return (np.floor(numbers) * HOUR_S + minutes * 60).where(minutes < 60), "times like 5.30 for 5:30"
     raise InputError(
         f"{raw.name}: the numbers in '{column}' can be read as times in more than one way. Write them like 06:30, "
-        "or end the column's name in _h for hours or _min for minutes from midnight."
+        "or end the column's name in _h, _min or _s for hours, minutes or seconds from midnight."
     )

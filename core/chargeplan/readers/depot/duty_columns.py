@@ -23,9 +23,12 @@ _ID = r"(id|no|nr|num|number|name|code|ref)?"
 _OUT = r"leaves?|leaving|left|depart(s|ure|ed)?|dep|(pull|time)?out|abfahrt|ausfahrt|salida"
 _IN = r"returns?|returning|returned|back|arriv(es?|al|ed)|arr|(pull|time)?in|ankunft|einfahrt|ruckkehr|llegada|retour"
 _START = r"starts?|started|begins?|beginn|from|signon|von"
-_END = r"ends?|ended|ende|finish(es)?|stop|until|to|signoff|bis"
+_END = r"ends?|ended|ende|finish(es)?|stop(?!s)|until|to|signoff|bis"
 _BEFORE = r"(actual|planned|scheduled|sched|local|shift|duty|block|tour|route|run|trip|depot|garage|yard|time|hour)*"
-_AFTER = r"(from|to|at|depot|garage|yard|date|time|stamp|ts|zeit|local|utc|actual|planned|hhmm|h|hours?|min|minutes)*"
+_AFTER = (
+    r"(from|to|at|depot|garage|yard|date|time|stamp|ts|zeit|local|utc|actual|planned|hhmm)*"
+    r"(h|hours?|min|minutes|s|sec|seconds)?"
+)
 _UNIT = r"(kms?|kilomet(er|re)s?|mi|miles?|m|met(er|re)s)"
 _DISTANCE = (
     r"(total|daily|day|duty|shift|route|block|trip|tour|planned|actual|driven)*"

@@ -138,7 +138,8 @@ def _pick_day(feed: Feed, runs: pd.DataFrame, date: str | None, date_key: str, n
     trips = feed.calendar.daily_sums(runs["service_id"].value_counts())
     trips = trips[trips > 0]
     if trips.empty:
-        raise InputError(f"{feed.name} has no trips on any day for these routes. Set depot.routes to others.")
+        remedy = " ".join(feed.warnings) or "Check its calendar, or set depot.routes to others."
+        raise InputError(f"{feed.name} has no trips on any day for these routes. {remedy}")
     on_weekdays = trips[weekday(trips.index) <= _FRIDAY]
     busiest = int((on_weekdays if len(on_weekdays) else trips).idxmax())
     if date is None:
@@ -150,11 +151,12 @@ def _pick_day(feed: Feed, runs: pd.DataFrame, date: str | None, date_key: str, n
         return busiest, busiest
     day = int(midnight_s(date) // DAY_S)
     if day not in trips.index:
-        days = ", ".join(WEEKDAYS[number].title() for number in np.unique(weekday(trips.index)))
+        names = [WEEKDAYS[number].title() for number in np.unique(weekday(trips.index))]
+        days = f" ({', '.join(names)})" if len(names) < len(WEEKDAYS) else ""
         nearest = trips.index[np.argmin(np.abs(trips.index - day))]
         cause = (
-            f"{feed.name} has no trips on {_in_words(day)} for these routes. They run on {counted(len(trips), 'day')} "
-            f"from {iso_date(trips.index[0])} to {iso_date(trips.index[-1])} ({days}). The nearest is "
+            f"{feed.name} has no trips on {_in_words(day)}. The routes run on {counted(len(trips), 'day')} "
+            f"from {iso_date(trips.index[0])} to {iso_date(trips.index[-1])}{days}. The nearest is "
             f"{iso_date(nearest)}, and the busiest {iso_date(busiest)}."
         )
         question = Options.unsettled(cause, date_key.removeprefix("--"), f"Set {date_key} to one of those days.")

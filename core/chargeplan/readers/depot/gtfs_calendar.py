@@ -70,6 +70,7 @@ def read_calendar(feed: FeedTables) -> Calendar:
     weekly = weekly.set_axis(pd.Index(rows["service_id"]))
 
     rows = feed["calendar_dates"].drop_duplicates()
+    feed.refuse("calendar_dates", "service_id", rows["service_id"] == "", "is empty")
     feed.refuse("calendar_dates", "exception_type", ~rows["exception_type"].isin(["1", "2"]), "is neither 1 nor 2")
     feed.refuse("calendar_dates", "date", rows.duplicated(["service_id", "date"]), "is both added and removed")
     day = _days(feed, "calendar_dates", rows["date"]).to_numpy()

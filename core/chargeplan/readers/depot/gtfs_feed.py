@@ -140,9 +140,10 @@ def _with_frequencies(tables: FeedTables, trips: pd.DataFrame) -> pd.DataFrame:
     rows = tables["frequencies"].drop_duplicates()
     start, end = service_seconds(rows["start_time"]), service_seconds(rows["end_time"])
     headway = as_numbers(rows["headway_secs"], False)
+    is_whole = rows["headway_secs"].str.fullmatch("[0-9]+") & (headway >= 1)
     tables.refuse("frequencies", "start_time", start.isna(), "is no time like 06:30:00")
     tables.refuse("frequencies", "end_time", ~(end >= start), "is no time after the start_time, like 25:30:00")
-    tables.refuse("frequencies", "headway_secs", ~(headway >= 1), "is no number of seconds")
+    tables.refuse("frequencies", "headway_secs", ~is_whole, "is no whole number of seconds")
     trip = _positions_in(trips["trip_id"], rows["trip_id"])
     # No run begins at the end time.
     counts = np.ceil((end - start) / headway).to_numpy(np.int64) * (trip >= 0)

@@ -144,16 +144,24 @@ def _member_bytes(path: Path, member: str) -> bytes:
             return stream.read(archive.getinfo(member).file_size)
 
 
+def _as_typed(cells: pd.Series) -> pd.Series:
+    """Trim cells, and undo the 1.0, 2.0 that scripts make of whole numbers, which would then match no id."""
+    cells = cells.str.strip()
+    is_float = cells.str.endswith(".0").any() and cells.str.fullmatch(r"([0-9]+\.0)?").all()
+    return cells.str.removesuffix(".0") if is_float else cells
+
+
 def _parse(data: bytes, name: str, required: list[str], optional: list[str]) -> pd.DataFrame:
     data = data.lstrip()
     if b"\n" not in data and b"\r" not in data:
         return pd.DataFrame(columns=required + optional, dtype="str")
     grid = parse_delimited(data, name)
+    # A spreadsheet's line "sep=," leaves an empty row.
+    grid = grid.iloc[int((grid.iloc[:2] != "").any(axis=1).to_numpy().argmax()) :]
     header = [cell.strip(' "').lower() for cell in grid.iloc[0]]
     if missing := [field for field in required if field not in header]:
         raise InputError(f"{name} has no field {', '.join(missing)}, which GTFS requires. Add it.")
     table = pd.DataFrame(
-        {field: grid[header.index(field)].str.strip() for field in required + optional if field in header}
+        {field: _as_typed(grid[header.index(field)].iloc[1:]) for field in required + optional if field in header}
     )
-    table = table.iloc[1:]
     return table[(table != "").any(axis=1)].assign(**{field: "" for field in optional if field not in header})

@@ -25,7 +25,7 @@ _TOLERANCES = 5e-5 * 2.0 ** np.arange(11)
 
 def positions(lat: pd.Series, lon: pd.Series) -> Floats:
     """Return cells as a line's points, NaN where they are no place."""
-    points = np.column_stack([as_numbers(lat, False), as_numbers(lon, False)])
+    points = np.column_stack([as_numbers(axis.str.replace(",", "."), False) for axis in (lat, lon)])
     points[~((np.abs(points) <= (90, 180)).all(axis=1) & points.any(axis=1))] = np.nan
     return points
 

@@ -146,11 +146,11 @@ class VisitorWorkspace:
         return upload
 
     def add_dropped(self, files: Iterable[tuple[str, BinaryIO]], destination: str) -> list[Upload]:
-        """Store all the files of one drop, or none and raise `InputError`. A shapefile's loose parts become one zip."""
+        """Store all the files of one drop, or none and raise `InputError`. Loose parts of a whole become one zip."""
         stored: list[Upload] = []
         with self._lock:
             try:
-                for name, stream in _with_shapefiles_zipped(list(files)):
+                for name, stream in _with_feed_zipped(_with_shapefiles_zipped(list(files))):
                     stored.append(self._store(name, stream.read(), stored))
                     stored[-1].destination = destination
             except (InputError, OSError):
@@ -260,6 +260,15 @@ def delete_expired() -> None:
             last_used = max(path.stat().st_mtime for path in (folder, *folder.iterdir()))
             if is_token(folder.name) and str(folder) not in _open and time.time() - last_used > EXPIRY_DAYS * DAY_S:
                 shutil.rmtree(folder)
+
+
+def _with_feed_zipped(files: list[tuple[str, BinaryIO]]) -> list[tuple[str, BinaryIO]]:
+    """Zip the tables of a GTFS timetable, which some browsers unpack as they download it."""
+    tables = {name: stream for name, stream in files if name.lower().endswith(".txt")}
+    if not {"trips.txt", "stop_times.txt"} <= {name.lower() for name in tables}:
+        return files
+    feed = io.BytesIO(zipped({name: stream.read() for name, stream in tables.items()}))
+    return [*(file for file in files if file[0] not in tables), ("timetable.zip", feed)]
 
 
 def _with_shapefiles_zipped(files: list[tuple[str, BinaryIO]]) -> list[tuple[str, BinaryIO]]:
