@@ -11,16 +11,22 @@ from chargeplan.domain.arrays import Floats
 from chargeplan.domain.time import HOUR_S, max_overlap, max_overlap_daily
 from chargeplan.solvers.charging.benders import Schedule, least_bill
 from chargeplan.solvers.charging.network import ChargingNetwork, Cuts, Flow
-from chargeplan.solvers.charging.sharing import ListScheduler, Play, without_idle_sessions
-from chargeplan.solvers.charging.yard import NOISE_KWH, Meter, Sessions, Stays
+from chargeplan.solvers.charging.sharing import ListScheduler, Play, Variant, without_idle_sessions
+from chargeplan.solvers.charging.yard import NO_STAY, NOISE_KWH, Meter, Sessions, Stays
 
 # The ways to play a depot, in the order in which they are tried: the haste, and the noise on priorities.
-_VARIANTS = ((1.0, 0.0), (1.05, 0.0), (1.0, 0.3), (1.15, 0.0), (1.02, 0.3), (1.0, 0.8), (1.4, 0.3), (1.05, 0.8))
-# For one number of chargers, in stays: how much is played, and how much of that is then priced exactly.
-_PLAY_BUDGET = 1500
-_PRICING_BUDGET = 100
-_MAX_PLAYS = 16
+_VARIANTS = (
+    *((1.0, 0.0), (1.05, 0.3), (1.15, 0.0), (1.0, 0.3), (1.02, 0.8), (1.4, 0.3)),
+    *((1.05, 0.0), (1.0, 0.8), (1.02, 0.3), (1.1, 0.3), (1.0, 0.15), (1.25, 0.8)),
+)
+# For one number of chargers, in stays: how much is played, how much of that is priced exactly, and how much repaired.
+_PLAY_BUDGET = 3000
+_PRICING_BUDGET = 600
+_REPAIR_BUDGET = 8000
 _MAX_PRICED = 3
+_MAX_REPAIRS = 8
+# Sessions that leave more than this share of the energy unmet are not repaired.
+_HOPELESS = 0.03
 
 
 @dataclass(frozen=True)
@@ -85,13 +91,8 @@ class Operator:
             return None
         if chargers >= self.stays.vehicles:
             return Operation(chargers, Sessions.on_own_chargers(self.stays), relaxed, 0, relaxed.cost)
-        wanted, best = int(np.clip(_PRICING_BUDGET // len(self.stays), 1, _MAX_PRICED)), None
-        for tried, sessions in enumerate(self._candidates(chargers, relaxed)):
-            if best and tried >= wanted:
-                break
-            found = self.in_sessions(chargers, sessions)
-            best = found if found and (not best or found.cost < best.cost) else best
-        return best
+        found = (self.in_sessions(chargers, sessions) for sessions in self._candidates(chargers, relaxed))
+        return min(filter(None, found), key=lambda operation: operation.cost, default=None)
 
     def in_sessions(self, chargers: int, sessions: Sessions) -> Operation | None:
         """Return the cheapest operation within these sessions, or None if they are too short."""
@@ -111,24 +112,15 @@ class Operator:
 
     def fastest(self, chargers: int, known: Sessions | None = None) -> Attempt:
         """Return the sessions that are found to leave the least energy unmet, at any price. `known` are tried first."""
-        stays, room_kwh = self.stays, self.meter.room_kw.clip(0) * self.meter.step_h
-
-        def filled(network: ChargingNetwork, most_kw: float = np.inf) -> Flow:
-            flow = Flow(network)
-            flow.open(np.minimum(np.minimum(room_kwh, network.most_kwh), most_kw * self.meter.step_h))
-            return flow
-
-        def attempt(sessions: Sessions) -> Attempt:
-            return Attempt(sessions, filled(self._network(sessions)).unmet_kwh)
-
-        own = Sessions.on_own_chargers(stays)
-        if chargers >= stays.vehicles or not chargers:
-            return attempt(own.take(own.charger < chargers))
-        if (best := None if known is None else attempt(known)) and best.is_met:
+        own = Sessions.on_own_chargers(self.stays)
+        if chargers >= self.stays.vehicles or not chargers:
+            return self._attempt(own.take(own.charger < chargers))
+        if (best := None if known is None else self._attempt(known)) and best.is_met:
             return best
-        most = filled(self._whole_stays, chargers * self.kw)
-        for play in self._plays(chargers, Schedule.of(self._whole_stays, most, self.meter), np.inf):
-            found = attempt(play.sessions)
+        most = self._filled(self._whole_stays, chargers * self.kw)
+        scheduler = self._scheduler(Schedule.of(self._whole_stays, most, self.meter))
+        for variant in self._variants(np.inf)[: self._effort(_REPAIR_BUDGET // _MAX_REPAIRS, 2, _MAX_PRICED)]:
+            found = self._repaired(scheduler, chargers, scheduler.play(chargers, variant))
             best = found if best is None or found.unmet_kwh.sum() < best.unmet_kwh.sum() else best
             # If even the relaxation falls short, a further play could only refine by how much.
             if best.is_met or most.unmet_kwh.sum() > NOISE_KWH:
@@ -150,7 +142,7 @@ class Operator:
         return ChargingNetwork(self.stays, sessions, self.kw, self._move_s, self.meter)
 
     def _candidates(self, chargers: int, relaxed: Schedule) -> Iterator[Sessions]:
-        """Yield sessions, the most promising first, and at last those that charge as fast as can be."""
+        """Yield the most promising sessions that are long enough, or else those that charge as fast as can be."""
         # Moves take some of the chargers' time, which the guide must not count on.
         session_s = HOUR_S * relaxed.stay_kwh.sum() / max(np.count_nonzero(relaxed.stay_kwh), 1) / self.kw
         usable = session_s / (session_s + 2 * self._move_s) if session_s and chargers < self.enough_chargers else 1.0
@@ -161,12 +153,47 @@ class Operator:
             moves = np.sum(play.sessions.moves(self.stays))
             return self.meter.cost(play.kw) + moves * self._move_cost + play.short_kwh * shortfall_price
 
-        yield from (play.sessions for play in sorted(self._plays(chargers, guide), key=promise)[:_MAX_PRICED])
-        yield self.fastest(chargers).sessions
+        scheduler, is_any_met = self._scheduler(guide), False
+        plays = sorted((scheduler.play(chargers, variant) for variant in self._variants()), key=promise)
+        for play in plays[: self._effort(_PRICING_BUDGET, 1, _MAX_PRICED)]:
+            if (attempt := self._repaired(scheduler, chargers, play)).is_met:
+                is_any_met = True
+                yield attempt.sessions
+            elif attempt.unmet_kwh.sum() > _HOPELESS * self.stays.used_kwh.sum():
+                break
+        if not is_any_met and (attempt := self.fastest(chargers)).is_met:
+            yield attempt.sessions
 
-    def _plays(self, chargers: int, guide: Schedule, haste: float = 1.0) -> Iterator[Play]:
-        scheduler = ListScheduler(self.stays, guide, self.meter, self.kw, self._move_s)
-        random = np.random.default_rng(self._seed)
-        for at in range(int(np.clip(_PLAY_BUDGET // len(self.stays), 4, _MAX_PLAYS))):
-            own_haste, noise = _VARIANTS[at % len(_VARIANTS)]
-            yield scheduler.play(chargers, haste * own_haste, noise or 0.3 * (at >= len(_VARIANTS)), random)
+    def _repaired(self, scheduler: ListScheduler, chargers: int, play: Play) -> Attempt:
+        """Squeaky-wheel search: play again with more for each stay that falls short, and for those beside it."""
+        best = attempt = self._attempt(play.sessions)
+        extra_kwh, has_next = np.zeros(len(self.stays)), self.stays.following != NO_STAY
+        for _ in range(self._effort(_REPAIR_BUDGET, 3, _MAX_REPAIRS)):
+            if best.is_met or best.unmet_kwh.sum() > _HOPELESS * self.stays.used_kwh.sum():
+                break
+            more_kwh = np.where(attempt.unmet_kwh > NOISE_KWH / len(self.stays), attempt.unmet_kwh + self.kw / 60, 0)
+            extra_kwh = extra_kwh + more_kwh
+            extra_kwh[has_next] += more_kwh[self.stays.following[has_next]] / 2
+            extra_kwh[self.stays.following[has_next]] += more_kwh[has_next] / 2
+            attempt = self._attempt(scheduler.play(chargers, play.variant._replace(extra_kwh=extra_kwh)).sessions)
+            best = min(best, attempt, key=lambda each: each.unmet_kwh.sum())
+        return best
+
+    def _attempt(self, sessions: Sessions) -> Attempt:
+        return Attempt(sessions, self._filled(self._network(sessions)).unmet_kwh)
+
+    def _filled(self, network: ChargingNetwork, most_kw: float = np.inf) -> Flow:
+        flow = Flow(network)
+        flow.open(np.minimum(np.minimum(self.meter.room_kw.clip(0), most_kw) * self.meter.step_h, network.most_kwh))
+        return flow
+
+    def _scheduler(self, guide: Schedule) -> ListScheduler:
+        return ListScheduler(self.stays, guide, self.meter, self.kw, self._move_s)
+
+    def _variants(self, haste: float = 1.0) -> list[Variant]:
+        count = self._effort(_PLAY_BUDGET, 4, len(_VARIANTS))
+        return [Variant(haste * own, noise, self._seed + at) for at, (own, noise) in enumerate(_VARIANTS[:count])]
+
+    def _effort(self, budget: int, least: int, most: int) -> int:
+        """Return how often a budget of so many stays covers these."""
+        return int(np.clip(budget // max(len(self.stays), 1), least, most))

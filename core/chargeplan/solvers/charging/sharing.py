@@ -18,6 +18,7 @@ from chargeplan.solvers.jit.compiled import compiled, compiled_inner
 _TICK_S = 60
 _NOBODY = -1
 _DONE_KWH = 1e-6
+_NOISE_S = 1e-6
 # Power that went unused for longer than this is not made up, or it would come as one burst.
 _MAX_BACKLOG_TICKS = 15
 
@@ -45,9 +46,22 @@ class _Visits(NamedTuple):
         return cls(stay[order], start[order], end[order], shift_s[order], origin_s)
 
 
+class Variant(NamedTuple):
+    """One way to play a depot."""
+
+    haste: float
+    """The factor on the guide's power."""
+    noise: float
+    """How far each vehicle's priority is blurred, as a share of its energy."""
+    seed: int
+    extra_kwh: Floats | None = None
+    """By stay, what it is given beyond the guide's energy. That also makes it more urgent."""
+
+
 class Play(NamedTuple):
     """The outcome of one play of the depot."""
 
+    variant: Variant
     sessions: Sessions
     kw: Floats
     """By step."""
@@ -65,6 +79,14 @@ class ListScheduler:
         seconds = visits.origin_s + np.arange(0, len(meter.price) * meter.step_s, _TICK_S)
         self._step = (seconds // meter.step_s).astype(np.int64) % len(meter.price)
         self._guide_kw, self._kwh = guide.kw[self._step], guide.stay_kwh[visits.stay]
+        self._comes, self._goes = (
+            (visits.start // _TICK_S).astype(np.int64),
+            np.ceil(visits.end / _TICK_S).astype(np.int64),
+        )
+        # Where a stay is cut, the vehicle may have to change chargers.
+        is_cut_before = visits.start + visits.shift_s > stays.arrives[visits.stay] + _NOISE_S
+        is_cut_after = visits.end + visits.shift_s < stays.leaves[visits.stay] - _NOISE_S
+        self._ticks = np.stack([visits.start + move_s * is_cut_before, visits.end - move_s * is_cut_after], 1) / _TICK_S
         # A stay that is cut has its energy in two parts.
         slots = guide.slots
         for visit in np.flatnonzero(np.bincount(visits.stay)[visits.stay] > 1):
@@ -72,18 +94,20 @@ class ListScheduler:
             start, end = slots.start[own] - visits.shift_s[visit], slots.end[own] - visits.shift_s[visit]
             self._kwh[visit] = guide.slot_kwh[own] @ ((end.clip(0, DAY_S) - start.clip(0, DAY_S)) / (end - start))
 
-    def play(self, chargers: int, haste: float, noise: float, random: np.random.Generator) -> Play:
-        """Play at `haste` times the guide's power, with each vehicle's priority blurred by `noise` times its energy."""
-        visits, meter = self._visits, self._meter
+    def play(self, chargers: int, variant: Variant) -> Play:
+        """Play the depot once."""
+        visits, meter, (haste, noise, seed, extra_kwh) = self._visits, self._meter, variant
         room_kw = meter.room_kw[self._step].clip(0)
         budget_kw = np.minimum(self._guide_kw * haste if np.isfinite(haste) else np.inf, room_kw)
-        tick_h, short_kwh = _TICK_S / 3600, self._kwh.copy()
-        rows, drawn_kwh = _play(
-            (visits.start // _TICK_S).astype(np.int64),
-            np.ceil(visits.end / _TICK_S).astype(np.int64),
+        tick_h, need_kwh = _TICK_S / 3600, self._kwh + (0.0 if extra_kwh is None else extra_kwh[visits.stay])
+        rows, drawn_kwh, short_kwh = _play(
+            self._comes,
+            self._goes,
+            self._ticks,
             visits.stay,
-            short_kwh,
-            noise * self._kwh * random.standard_normal(len(short_kwh)),
+            self._stays.vehicle[visits.stay],
+            need_kwh,
+            noise * self._kwh * np.random.default_rng(seed).standard_normal(len(need_kwh)),
             np.minimum(budget_kw, chargers * self._kw) * tick_h,
             room_kw * tick_h,
             self._kw * tick_h,
@@ -94,7 +118,7 @@ class ListScheduler:
         start, end = np.maximum(start * _TICK_S, visits.start[visit]), np.minimum(end * _TICK_S, visits.end[visit])
         on_line = Sessions(visit, charger, start, end).take(end > start)
         kw = np.bincount(self._step, drawn_kwh, len(meter.price)) / meter.step_h
-        return Play(_on_stays(_widened(on_line, visits), visits, self._stays), kw, float(short_kwh.clip(0).sum()))
+        return Play(variant, _on_stays(_widened(on_line, visits), visits, self._stays), kw, short_kwh)
 
 
 def without_idle_sessions(sessions: Sessions, schedule: Schedule, stays: Stays) -> Sessions:
@@ -140,8 +164,8 @@ def _on_stays(on_line: Sessions, visits: _Visits, stays: Stays) -> Sessions:
     stay, shift_s = visits.stay[on_line.stay], visits.shift_s[on_line.stay]
     start, end = (times + shift_s for times in (on_line.start, on_line.end))
     # Shifting back and forth must not make a move out of a rounding error.
-    start = np.where(start - stays.arrives[stay] < 1e-6, stays.arrives[stay], start)
-    end = np.where(stays.leaves[stay] - end < 1e-6, stays.leaves[stay], end)
+    start = np.where(start - stays.arrives[stay] < _NOISE_S, stays.arrives[stay], start)
+    end = np.where(stays.leaves[stay] - end < _NOISE_S, stays.leaves[stay], end)
     parts = Sessions(stay, on_line.charger, start, end).take(np.lexsort((start, stay)))
     is_first = np.ones(len(parts), bool)
     is_first[1:] = (np.diff(parts.stay) != 0) | (np.diff(parts.charger) != 0) | (parts.start[1:] > parts.end[:-1])
@@ -153,7 +177,9 @@ def _on_stays(on_line: Sessions, visits: _Visits, stays: Stays) -> Sessions:
 def _play(
     comes: Ints,
     goes: Ints,
+    window: Floats,
     stay: Ints,
+    vehicle: Ints,
     need: Floats,
     bias: Floats,
     budget: Floats,
@@ -161,10 +187,11 @@ def _play(
     rate: float,
     chargers: int,
     move: int,
-) -> tuple[Ints, Floats]:
-    """Return the sessions, as rows of visit, charger, first tick and end, and the energy drawn in each tick.
+) -> tuple[Ints, Floats, float]:
+    """Return the sessions, as rows of visit, charger, first tick and end; the energy by tick; and what came late.
 
-    Times are ticks, and `budget`, `room` and `rate` are kWh a tick. `need` is left with what each visit did not get.
+    Times are ticks, and `budget`, `room` and `rate` are kWh a tick. `need` is used up.
+    `window` has the exact times between which each visit can charge.
     """
     # Laxity is energy: what a vehicle could still get within the budget before it goes, less its need.
     reach = np.zeros(len(budget) + 1)
@@ -175,13 +202,20 @@ def _play(
     ready, busy_until = np.zeros(chargers, np.int64), np.zeros(chargers, np.int64)
     order, urgency = np.arange(chargers), np.zeros(chargers)
     waiting, last_charger = np.empty(len(need), np.int64), np.full(stay.max() + 1, _NOBODY)
+    last_visit = np.full(vehicle.max() + 1, _NOBODY)
     sessions = arrived = queued = 0
-    backlog = 0.0
+    backlog = missed = 0.0
     for tick in range(len(budget)):
         for charger in range(chargers):
             if holder[charger] != _NOBODY and goes[holder[charger]] <= tick:
                 holder[charger] = _NOBODY
         while arrived < len(need) and comes[arrived] <= tick:
+            # What a vehicle did not get last time, it needs now.
+            before, last_visit[vehicle[arrived]] = last_visit[vehicle[arrived]], arrived
+            if before != _NOBODY:
+                need[arrived] += need[before]
+                missed += need[before]
+                need[before] = 0.0
             waiting[queued] = arrived
             arrived, queued = arrived + 1, queued + 1
 
@@ -241,13 +275,14 @@ def _play(
                     )
                 else:
                     allowed = min(rate, backlog - drawn[tick]) if budget[tick] > 0 else 0.0
-                kwh = min(allowed, need[visit], room[tick] - drawn[tick])
+                present = min(window[visit, 1], tick + 1) - max(window[visit, 0], tick)
+                kwh = min(allowed, rate * present, need[visit], room[tick] - drawn[tick])
                 if kwh > 0:
                     need[visit] -= kwh
                     drawn[tick] += kwh
                     busy_until[charger] = tick + 1
         backlog = min(max(backlog - drawn[tick], 0.0), _MAX_BACKLOG_TICKS * rate * chargers) * is_anyone_short
-    return rows[:sessions], drawn
+    return rows[:sessions], drawn, missed + need.sum()
 
 
 @compiled_inner
