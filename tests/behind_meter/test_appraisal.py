@@ -69,12 +69,13 @@ def test_panels_grow_until_their_surplus_earns_too_little(changes, limit_kw, sol
     assert figures["solar_payback_years"] == pytest.approx(50 * solar_kw / saved, rel=1e-4)
 
 
-def test_panels_that_do_not_pay_get_the_price_at_which_they_would():
-    keys = YEARLY | SOLAR | {"solar.price_per_kw": 90, "solar.upkeep_per_kw_year": 10, "tariff.price_per_kwh": 0.1}
+@pytest.mark.parametrize("price", [90, 90_000])
+def test_panels_that_do_not_pay_get_the_price_at_which_they_would(price):
+    keys = YEARLY | SOLAR | {"solar.price_per_kw": price, "solar.upkeep_per_kw_year": 10, "tariff.price_per_kwh": 0.1}
     result = appraised(keys, every_day(100))
     assert result.metrics["solar_kw"] == result.metrics["solar_npv"] == 0
     assert result.metrics["solar_break_even_price_per_kw"] == pytest.approx(73 - 10, abs=0.01)
-    assert sentence(result).startswith("Solar panels do not pay at $90 a kW; some would below $6")
+    assert sentence(result).startswith(f"Solar panels do not pay at ${price:,} a kW; some would below $6")
 
 
 @pytest.mark.parametrize("steps_an_hour", [1, 4])

@@ -1,5 +1,6 @@
 """The metrics and tables of solar panels and a battery, beside a plan's own."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -163,6 +164,7 @@ def _day_table(options: Options, chosen: Option) -> pd.DataFrame:
 
 def _warnings(options: Options, found: dict[str, Option]) -> Iterator[str]:
     if not all(option.is_proven for option in found.values()):
-        yield "The search for solar and a battery ended early, so other sizes may save more. Raise solver.time_limit_s."
+        remedy = " Raise solver.time_limit_s." * (time.perf_counter() > options.deadline)
+        yield f"The search for solar and a battery ended early, so other sizes may save more.{remedy}"
     if options.solar.enabled and options.year.rates.metering is Metering.BUY_ALL_SELL_ALL:
         yield "The tariff buys all solar output at its export price, but it is appraised as if the site used it first."

@@ -22,9 +22,9 @@ _TOLERANCE = 2e-4
 _TOLERANCE_WITHOUT_BATTERY = 1e-7
 # If the real bill saves this much more or less than the solver's prices do, other sizes are tried on the bill itself.
 _MAX_MISPRICING = 0.01
-# Equipment that would not pay at this share of its cost is said to pay at no price.
+# A battery that would not pay at this share of its cost is said to pay at no price.
 _LOWEST_COST_SHARE = 0.02
-_MAX_BREAK_EVEN_ROUNDS = 5
+_MAX_BREAK_EVEN_ROUNDS = 8
 # The search for that share converges so fast that a smaller rise is its last of any note.
 _SETTLED_FACTOR = 1.04
 # A size within this share of none or of its limit is a trace of the search's tolerance.
@@ -137,8 +137,9 @@ class Options:
         """
         least, most = beside.sizes, Sizes(*np.where(_of_part(part), self.most, beside.sizes).tolist())
         share, best, cost_before = 0.0, beside, self.cost_per_year(self.purchases(least))
+        lowest_share = _LOWEST_COST_SHARE if part else self._share_of_free_panels()
         for _ in range(_MAX_BREAK_EVEN_ROUNDS):
-            tried_share = max(share, _LOWEST_COST_SHARE)
+            tried_share = max(share, lowest_share)
             option = self._solve(least, most, tried_share, looseness=5)
             if (cost := self.cost_per_year(self.purchases(option.sizes)) - cost_before) <= 0:
                 break
@@ -147,6 +148,12 @@ class Options:
             if ratio < _SETTLED_FACTOR * tried_share:
                 break
         return share, best
+
+    def _share_of_free_panels(self) -> float:
+        """Return the share of the panels' cost that is left at a price of nothing: their upkeep."""
+        cost = self.solar.cost
+        upkeep, whole = (self.cost_per_year([Purchase("", 1, each)]) for each in (replace(cost, price=0.0), cost))
+        return upkeep / (whole or 1)
 
     @cached_property
     def _unit_cost(self) -> Floats:

@@ -46,7 +46,8 @@ def days_by_season(days: pd.DataFrame) -> go.Figure:
         for trace in (*traces, curves.by_steps(day["load_kw"].to_numpy(), "The site's load", line=line)):
             figure.add_trace(trace.update(showlegend=not place, legendgroup=trace.name), place // 2 + 1, place % 2 + 1)
     style = curves.day_figure("", 520).layout
-    figure.update_xaxes(style.xaxis, title=None).update_yaxes(style.yaxis).update_yaxes(title="Power (kW)", col=1)
+    figure.update_xaxes(style.xaxis).update_xaxes(title_text="", row=1)
+    figure.update_yaxes(style.yaxis).update_yaxes(title="Power (kW)", col=1)
     figure.update_layout({name: style[name] for name in ("height", "margin", "legend", "font", "hovermode")})
     return figure.update_layout(legend_y=1.07).update_annotations(font_size=13)
 

@@ -128,6 +128,12 @@ def test_a_download_with_generation_points_to_its_net_column(tmp_path):
     assert "take the column 'Net'" in reading.warnings[0]
 
 
+def test_a_row_of_totals_is_no_second_meter(tmp_path):
+    text = "Meter Number,Start,kWh\n7,2025-05-14 02:00,3\n7,2025-05-14 03:00,1\nTotal,,4\n"
+    reading = imported("load", file_with(text, tmp_path))
+    assert (reading.table["kw"].tolist(), reading.left_out["row"].tolist()) == ([3, 1], [4])
+
+
 def test_a_pvwatts_download_states_its_size_and_keeps_standard_time(tmp_path):
     times = pd.date_range("2023-01-01", periods=8760, freq="h")
     columns = {"Month": times.month, "Day": times.day, "Hour": times.hour, "Beam Irradiance (W/m2)": 900}

@@ -10,7 +10,7 @@ from chargeplan.runs.reports.sections import sections_of
 from chargeplan.synthetic.sunshine import solar_year
 from tests.behind_meter.sites import SOLAR, YEARLY
 from tests.studies.overstay.logs import log_of, plan, warning
-from tests.support import written
+from tests.support import file_with, written
 
 # One car draws 10 kW from 10:00 to 14:00.
 LOG = log_of([(10, 14, 4)], days=14)
@@ -33,6 +33,15 @@ def test_panels_cover_the_chargers_and_the_base_load_and_leave_the_plan_as_it_is
     section = sections_of(result, Display())["Solar and battery"]
     assert section.sentence.startswith("Build 30 kW of solar panels, for $1,500. That takes $2,190 a year off")
     assert len(section.pictures) == 3 and "synthetic" not in section.note
+
+
+def test_the_bill_without_is_the_plans_when_the_replay_falls_short(tmp_path):
+    tariff = file_with("[tariff]\nprice_per_kwh = 0.1\n", tmp_path, "flat.toml")
+    keys = {"tariff.file": tariff, "overstay.chargers": 1, "operation.policy": "optimised", "operation.days": 1}
+    log = log_of([(10, 14, 2), (12, 14, 2)], days=14)
+    figures = plan(log, tmp_path, KEYS | SOLAR | keys | {"interchange.delay_min": 60}).metrics
+    assert figures["served_share"] < 1
+    assert figures["solar_bill_without"] == pytest.approx(figures["site_bill_per_year"])
 
 
 def test_a_file_without_a_rating_or_some_days_is_warned_of(tmp_path):

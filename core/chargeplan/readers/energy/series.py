@@ -94,6 +94,9 @@ def read_series(path: Path, options: SeriesOptions, kind: str = "load") -> Serie
     times = (read_typical_year if is_typical_year else read_series_times)(raw, columns, options)
     values, unit = read_values(raw, columns, options)
     site_ids = raw.labels(columns["site_id"]) if "site_id" in columns else None
+    if site_ids is not None and times.seconds.notna().any():
+        # A closing row such as "Total" is no meter.
+        site_ids = site_ids.where(site_ids.isin(site_ids[times.seconds.notna()].unique()))
     other_sites, sites = outside_site(raw, site_ids, options.site)
     if len(sites) > 1 and not options.site:
         raise options.choice(f"{raw.name} has several sites or meters.", "site", sites)

@@ -45,11 +45,17 @@ def site_year(level: DemandLevel, plan: ReplayedPlan, policy: str, inputs: Overs
 
 
 def load_of_year(level: DemandLevel, plan: ReplayedPlan, inputs: OverstayInputs) -> tuple[np.ndarray, Floats]:
-    """Return the log's dates that stand for the 365 days of a year, and the whole site's load on each from midnight."""
-    kw, base_kw = _loads(level, plan, next(iter(plan.replays)), inputs)
+    """Return the log's dates that stand for the 365 days of a year, and the whole site's load on each from midnight.
+
+    The plan's load holds more energy than the replay delivers, so it is scaled down. Its peaks are too: keeping them
+    would make them stand out, and flatter what shaves them.
+    """
+    policy = next(iter(plan.replays))
+    kw, base_kw = _loads(level, plan, policy, inputs)
     dates = inputs.days.dates[inputs.days.is_counted]
     taken = days_for_year(dates, inputs.rates.holidays)
-    return dates[taken], (kw + base_kw)[taken]
+    drawn_kwh, delivered_kwh = kw[taken].mean(axis=1).sum() * 24, site_year(level, plan, policy, inputs).kwh
+    return dates[taken], (kw * min(delivered_kwh / (drawn_kwh or 1), 1) + base_kw)[taken]
 
 
 def _loads(level: DemandLevel, plan: ReplayedPlan, policy: str, inputs: OverstayInputs) -> tuple[Floats, Floats]:

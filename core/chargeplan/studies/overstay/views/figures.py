@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from chargeplan.charts import curves, theme
+from chargeplan.charts import curves, theme, timeline
 from chargeplan.charts.display import Display, short_number
 from chargeplan.charts.heatmap import HeatCell, cost_heatmap
 from chargeplan.domain.result import Result
@@ -34,23 +34,15 @@ def timeline_chart(result: Result, day: str) -> go.Figure:
     figure = theme.new_figure("Time of day", "Charger", int(min(max(130 + 13 * chargers, 240), 620)))
     for state, colour in _STATE_COLOURS.items():
         spans = rows[rows["state"] == state]
-        figure.add_bar(
-            base=spans["start_time"],
-            x=(spans["end_time"] - spans["start_time"]) / pd.Timedelta(milliseconds=1),
-            y=spans["charger"],
-            hovertext=[_hover_text(span) for span in spans.itertuples()],
-            name=state.capitalize(),
-            marker={"color": colour, "line": {"width": 0}},
-            showlegend=state != "swapping",
-        )
-    figure.update_traces(orientation="h", width=0.75, hoverinfo="text")
+        lengths = (spans["end_time"] - spans["start_time"]) / pd.Timedelta(milliseconds=1)
+        bars = spans["charger"], spans["start_time"], lengths, [_hover_text(span) for span in spans.itertuples()]
+        timeline.add_spans(figure, state.capitalize(), colour, *bars, showlegend=state != "swapping")
     swaps = rows[rows["is_swap"]]
     marker = {"symbol": "diamond", "color": theme.PLAN, "size": 10, "line": {"color": "white", "width": 1}}
     figure.add_scatter(x=swaps["start_time"], y=swaps["charger"], name="Swap", mode="markers", marker=marker)
     begins = pd.Timestamp(f"{day} {result.tables['envelopes']['time'].iloc[0]}")
     figure.update_xaxes(type="date", tickformat="%H:%M", range=[begins, begins + pd.Timedelta(days=1)], showgrid=True)
-    figure.update_yaxes(range=[chargers + 0.7, 0.3], tick0=1, dtick=max(chargers // 12, 1), showgrid=False)
-    return figure.update_layout(barmode="overlay", showlegend=True)
+    return figure.update_yaxes(range=[chargers + 0.7, 0.3], tick0=1, dtick=max(chargers // 12, 1), showgrid=False)
 
 
 def _hover_text(span: Any) -> str:
@@ -70,9 +62,7 @@ def load_chart(result: Result, display: Display) -> go.Figure:
         replayed_kw, highest_kw = base_kw + day["replayed_kw"].to_numpy(), day["highest_replayed_site_kw"].to_numpy()
         figure.add_trace(curves.by_steps(replayed_kw, "Replayed", line=step | {"color": theme.PLAN}))
         figure.add_trace(curves.by_steps(highest_kw, "Highest", line=step | {"color": theme.PLAN, "dash": "dot"}))
-    if base_kw.any():
-        fill = {"fill": "tozeroy", "fillcolor": theme.faded(theme.NEUTRAL, 0.6)}
-        figure.add_trace(curves.by_steps(base_kw, "Base load", line=step | {"color": theme.NEUTRAL}, **fill))
+    curves.add_base_load(figure, base_kw, "Base load")
     if limit_kw:
         limit = {"color": theme.BASELINE, "dash": "dash"}
         figure.add_trace(curves.by_steps(np.full(1, float(limit_kw)), "Transformer", line=limit))
