@@ -128,7 +128,7 @@ def _month_table(options: Options, chosen: Option) -> pd.DataFrame:
     meter, before, after = options.meter, options.nothing.bill, chosen.bill
 
     def kwh(kw: Floats) -> Floats:
-        return np.bincount(MONTH_OF_DAY, kw.reshape(len(MONTH_OF_DAY), -1).sum(axis=1)) * meter.step_h
+        return np.bincount(MONTH_OF_DAY, kw.reshape(len(MONTH_OF_DAY), -1).sum(axis=1) * meter.step_h).astype(float)
 
     generated_kw = chosen.sizes.solar_kw * meter.output
     table = {"month": np.arange(1, 13)}
