@@ -5,12 +5,14 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from chargeplan.studies.depot.data.work import Duties
 from chargeplan.studies.depot.model.battery import UNLIMITED_RANGE, Battery
 from chargeplan.studies.depot.solve.vehicle_scheduling import assign_duties
+from chargeplan.studies.depot.solve.vehicle_scheduling.hungarian import cheapest_rows
 
 HOUR, DAY = 3600, 86400
 
@@ -72,7 +74,7 @@ def random_duties(random, count, days, longest_h=8) -> Duties:
 
 @pytest.mark.parametrize("repeats_daily", [False, True])
 def test_tiny_tables_against_brute_force(repeats_daily):
-    random, cases, least_found, proven = np.random.default_rng(1), 150, 0, 0
+    random, cases = np.random.default_rng(1), 150
     for _ in range(cases):
         duties = random_duties(random, random.integers(1, 10), 1, random.choice([3, 8]))
         battery = [Battery(100, 10), Battery(100, 20), Battery(150, 7), UNLIMITED_RANGE][random.integers(4)]
@@ -80,10 +82,32 @@ def test_tiny_tables_against_brute_force(repeats_daily):
         result = assign(duties, *rules)
         size = checked_size(duties, result, *rules)
         least = least_partition(len(duties), lambda rows, d=duties, r=rules: 1 if can_drive(d, rows, *r) else np.inf)
-        assert result.bound <= least <= size
-        least_found, proven = least_found + (size == least), proven + (size == result.bound)
-    print(f"of {cases} plans, {least_found} are the least and {proven} proven")
-    assert least_found >= 0.98 * cases
+        assert result.bound <= least == size
+
+
+def test_the_bound_knows_that_duties_over_midnight_can_clash():
+    # Never more than two are under way, but each overlaps both others.
+    result = assign(table([0, 8, 16], [9, 17, 25], [10, 10, 10]), UNLIMITED_RANGE, repeats_daily=True)
+    assert result.bound == result.vehicle.max() + 1 == 3
+
+
+def test_a_known_plan_is_a_ceiling_and_a_broken_one_does_no_harm():
+    duties, rules = random_duties(np.random.default_rng(3), 200, 2), (Battery(100, 6), 1800, False)
+    found = assign(duties, *rules)
+    size = checked_size(duties, found, *rules)
+    assert checked_size(duties, assign(duties, *rules, deadline=0), *rules) > size
+    assert checked_size(duties, assign(duties, *rules, known=found.vehicle, deadline=0), *rules) == size
+    checked_size(duties, assign(duties, *rules, known=np.zeros(200, np.int64), deadline=0), *rules)
+
+
+def test_the_hungarian_method_agrees_with_scipy():
+    random = np.random.default_rng(4)
+    for size in random.integers(1, 33, 200):
+        cost = random.integers(0, random.choice([3, 1000]), (size, size)).astype(float)
+        cost[(random.random(cost.shape) < random.random()) & ~np.eye(size, dtype=bool)] = np.inf
+        rows = cheapest_rows(cost)
+        assert sorted(rows) == list(range(size))
+        assert cost[rows, np.arange(size)].sum() == cost[linear_sum_assignment(cost)].sum()
 
 
 def test_the_dated_diesel_fleet_is_that_of_a_matching():

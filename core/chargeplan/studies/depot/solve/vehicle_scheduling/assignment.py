@@ -10,9 +10,14 @@ from chargeplan.studies.depot.model.battery import Battery
 from chargeplan.studies.depot.solve.vehicle_scheduling.chains import by_first_use, chains_of, split
 from chargeplan.studies.depot.solve.vehicle_scheduling.energy_bound import overlap_bound, pooled_energy_bound
 from chargeplan.studies.depot.solve.vehicle_scheduling.greedy import greedy
-from chargeplan.studies.depot.solve.vehicle_scheduling.matching import pair_bound
+from chargeplan.studies.depot.solve.vehicle_scheduling.matching import cycle_cover, pair_bound
 from chargeplan.studies.depot.solve.vehicle_scheduling.network import duty_network
-from chargeplan.studies.depot.solve.vehicle_scheduling.search import Search, fleet_size
+from chargeplan.studies.depot.solve.vehicle_scheduling.search import Search, fleet_size, usual_effort
+
+# The cover weighs every pair of duties.
+_MAX_COVERED_DUTIES = 3000
+# A vehicle has few duties a day, so long tables need less effort than timetables do.
+_EFFORT_PER_DUTY, _AMPLE_EFFORT = 6000, 40_000_000
 
 
 @dataclass(frozen=True)
@@ -42,12 +47,14 @@ def assign_duties(
         return Assignment(np.zeros(0, np.int64), 0)
     order = np.lexsort((duties.returns, duties.leaves))
     net = duty_network(duties.take(order), battery, turnaround_s, repeats_daily)
-    bound = pooled_energy_bound(net, max(pair_bound(net), overlap_bound(net)))
-    starts = [greedy(net, bound, best_fit) for best_fit in (False, True)]
+    covers = [cycle_cover(net)] if repeats_daily and len(duties) <= _MAX_COVERED_DUTIES else []
+    bound = pooled_energy_bound(net, max(pair_bound(net), overlap_bound(net), *map(fleet_size, covers)))
+    starts = [*covers, *(greedy(net, bound, best_fit) for best_fit in (False, True))]
     start = min(starts, key=lambda plan: chains_of(net, plan).lack.sum())
     best = min((split(net, plan) for plan in [start, *([] if known is None else [known[order]])]), key=fleet_size)
     search = Search(net, seed, deadline)
-    best = search.fewest_vehicles(start, best, bound, 8000 * len(duties))
+    effort = min(usual_effort(len(duties)), max(_EFFORT_PER_DUTY * len(duties), _AMPLE_EFFORT))
+    best = search.fewest_vehicles(start, best, bound, effort)
     vehicle = np.empty(len(duties), np.int64)
-    vehicle[order] = by_first_use(search.least_cost(best, 2000 * len(duties)).vehicle[:-1])
+    vehicle[order] = by_first_use(search.least_cost(best, effort // 4).vehicle[:-1])
     return Assignment(vehicle, bound)

@@ -50,7 +50,7 @@ def chains_of(net: Network, vehicle: Ints, size: int = 0) -> Chains:
     """Chain each vehicle's tasks in the ways that leave the most energy, and add idle vehicles up to `size`."""
     used, vehicle = np.unique(vehicle, return_inverse=True)
     rows, size = len(vehicle) + 1, max(size, len(used))
-    empty = np.tile(Segment(0.0, net.usable_kwh, 0.0, 0.0, 0.0), (rows, 1))
+    empty = np.tile(Segment(0.0, net.usable_kwh, 0.0, 0.0, 0.0, 0.0), (rows, 1))
     chains = Chains(
         *(np.append(vehicle, NONE), np.full(rows, NONE), np.full(rows, NONE), np.ones(rows, bool), empty, empty.copy()),
         *(np.full(size, NONE), np.full(size, NONE), np.zeros(size), np.zeros(size)),

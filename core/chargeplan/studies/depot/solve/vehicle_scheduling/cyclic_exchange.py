@@ -1,4 +1,4 @@
-"""Local search by cyclic exchanges: a few vehicles give up their tasks between two times, and take the best ones back.
+"""Local search by cyclic exchanges: some vehicles give up their tasks between two times, and take the best ones back.
 
 Which vehicle takes which run of tasks is an assignment problem, so one step weighs all swaps and rotations among them.
 With the second time at the end, it exchanges tails. Random noise on the costs lets the search leave a local optimum.
@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chargeplan.domain.arrays import Floats, Ints
-from chargeplan.solvers.jit.compiled import compiled, compiled_step
+from chargeplan.domain.arrays import Flags, Floats, Ints
+from chargeplan.solvers.jit.compiled import compiled, compiled_inner
 from chargeplan.studies.depot.solve.vehicle_scheduling.chains import Chains, connect, refresh
 from chargeplan.studies.depot.solve.vehicle_scheduling.hungarian import cheapest_rows
 from chargeplan.studies.depot.solve.vehicle_scheduling.network import NONE, Network, can_follow, depot_choices
@@ -29,6 +29,9 @@ from chargeplan.studies.depot.solve.vehicle_scheduling.segments import (
 _HEAD, _FROM, _TO, _TAIL = range(4)
 # Dearer than any distance, so that a vehicle that falls idle stays so.
 _VEHICLE_COST = 1e5
+# The vehicles in one exchange. For the same effort, few large exchanges find better plans than many small ones.
+_GROUP = 32
+_MAX_DRAWS = 8
 
 
 class Aim(NamedTuple):
@@ -38,8 +41,8 @@ class Aim(NamedTuple):
     """If so, the energy that vehicles lack, and it stops at none. If not, the cost, and none may lack any."""
     cost_weight: float
     noise: float
-    group: int
-    """The vehicles in one exchange."""
+    step: float
+    """In a repair, what a vehicle adds by lacking anything at all. It clears the last small lacks."""
 
 
 @compiled
@@ -47,31 +50,36 @@ def exchange(net: Network, chains: Chains, aim: Aim, effort: int, seed: int) -> 
     """Improve the chains in place, and return the effort spent, which counts the joins of segments."""
     np.random.seed(seed)
     fleet = len(chains.first)
-    size, group, spent = min(aim.group, fleet), np.arange(fleet), 0
-    cuts, runs, values = np.empty((size, 4), np.int64), np.empty((size, 5)), np.empty((size, size))
+    size, group, spent = min(_GROUP, fleet), np.arange(fleet), 0
+    # In a large fleet, most vehicles are too far away to swap with.
+    draws = min(2 + fleet // (2 * _GROUP), _MAX_DRAWS)
+    cuts, runs, values = np.empty((size, 4), np.int64), np.empty((size, 6)), np.empty((size, size))
+    ways = np.empty((size, size, 2), np.bool_)
     while spent < effort:
         task = _pick_task(net, chains, aim.repairs)
         if task == NONE:
             break
         begin, end = _pick_window(chains, task)
-        _pick_group(group, size, chains.vehicle[task])
+        _pick_group(net, chains, group, size, draws, chains.vehicle[task], begin)
         for member in range(size):
             spent += _cut(net, chains, group[member], begin, end, cuts, runs, member)
         for taker in range(size):
             for giver in range(size):
-                value = _value(net, chains, aim, group[taker], cuts, runs, taker, giver)[0]
+                value, ways[taker, giver, 0], ways[taker, giver, 1] = _value(
+                    net, chains, aim, group[taker], cuts, runs, taker, giver
+                )
                 if value < np.inf:
                     value += aim.noise * np.random.random()
                     spent += 3
                 values[taker, giver] = value
-        takers = cheapest_rows(values, size)
-        spent += size * size + 20
+        takers = cheapest_rows(values)
+        spent += size * (size + 2 * draws) + 20
         for giver in range(size):
-            spent += _hand_over(net, chains, aim, group[takers[giver]], cuts, runs, takers[giver], giver)
+            spent += _hand_over(net, chains, group[takers[giver]], cuts, ways, takers[giver], giver)
     return spent
 
 
-@compiled_step
+@compiled_inner
 def _pick_task(net: Network, chains: Chains, repairs: bool) -> int:
     """Draw a task, in a repair mostly one that is to blame. Return NONE if there is nothing to repair."""
     anywhere = np.random.randint(0, len(net.start))
@@ -98,37 +106,60 @@ def _pick_task(net: Network, chains: Chains, repairs: bool) -> int:
     return picked
 
 
-@compiled_step
+@compiled_inner
 def _pick_window(chains: Chains, task: int) -> tuple[int, int]:
     """Draw a range of task numbers that begins at or shortly before this task, in a gap of its vehicle."""
     count = len(chains.after) - 1
     while chains.before[task] != NONE and np.random.random() < 0.5:
         task = chains.before[task]
     begin = np.random.randint(chains.before[task] + 1, task + 1)
-    if np.random.random() < 0.4:
+    if np.random.random() < 0.15:
         return begin, count
-    while chains.after[task] != NONE and np.random.random() < 0.6:
+    while chains.after[task] != NONE and np.random.random() < 0.65:
         task = chains.after[task]
     return begin, np.random.randint(task, count if chains.after[task] == NONE else chains.after[task]) + 1
 
 
-@compiled_step
-def _pick_group(group: Ints, size: int, vehicle: int) -> None:
-    """Shuffle this vehicle and `size - 1` others to the front."""
+@compiled_inner
+def _pick_group(net: Network, chains: Chains, group: Ints, size: int, draws: int, vehicle: int, begin: int) -> None:
+    """Shuffle this vehicle to the front, then others: each the best placed of `draws` to swap with it at `begin`."""
     position = 0
     while group[position] != vehicle:
         position += 1
-    for member in range(size):
-        other = np.random.randint(member, len(group)) if member else position
-        group[member], group[other] = group[other], group[member]
+    group[0], group[position] = vehicle, group[0]
+    head, entry = _gap(chains, vehicle, begin)
+    for member in range(1, size):
+        least = np.inf
+        for _ in range(draws):
+            drawn = member + int(np.random.random() * (len(group) - member))
+            other_head, other_entry = _gap(chains, group[drawn], begin)
+            km = _link_km(net, head, other_entry) + _link_km(net, other_head, entry)
+            km -= _link_km(net, other_head, other_entry)
+            if km < least:
+                least, position = km, drawn
+        group[member], group[position] = group[position], group[member]
 
 
-@compiled_step
+@compiled_inner
+def _gap(chains: Chains, vehicle: int, begin: int) -> tuple[int, int]:
+    """Return the vehicle's last task before `begin` and the one after that. Either may be NONE."""
+    head, task = NONE, chains.first[vehicle]
+    while task != NONE and task < begin:
+        head, task = task, chains.after[task]
+    return head, task
+
+
+@compiled_inner
+def _link_km(net: Network, i: int, j: int) -> float:
+    if not can_follow(net, i, j):
+        return _VEHICLE_COST
+    return net.km[0 if i == NONE else net.destination[i], 0 if j == NONE else net.origin[j]]
+
+
+@compiled_inner
 def _cut(net: Network, chains: Chains, vehicle: int, begin: int, end: int, cuts: Ints, runs: Floats, row: int) -> int:
     """Note a vehicle's run of tasks from `begin` to before `end` in this row, and return the effort."""
-    head, task, passed = NONE, chains.first[vehicle], 0
-    while task != NONE and task < begin:
-        head, task, passed = task, chains.after[task], passed + 1
+    head, task = _gap(chains, vehicle, begin)
     first, last, run, joined = task if task < end else NONE, NONE, drive(net, 0.0, 0.0), 0
     if first != NONE and chains.last[vehicle] < end:
         last, run, task = chains.last[vehicle], load(chains.tail, first), NONE
@@ -137,14 +168,14 @@ def _cut(net: Network, chains: Chains, vehicle: int, begin: int, end: int, cuts:
         last, task, joined = task, chains.after[task], joined + 1
     cuts[row, _HEAD], cuts[row, _FROM], cuts[row, _TO], cuts[row, _TAIL] = head, first, last, task
     store(runs, row, run)
-    return joined + passed // 4
+    return joined
 
 
-@compiled_step
+@compiled_inner
 def _value(
     net: Network, chains: Chains, aim: Aim, vehicle: int, cuts: Ints, runs: Floats, taker: int, giver: int
 ) -> tuple[float, bool, bool]:
-    """Return the value of the taker's vehicle with the giver's run, and whether it goes by the depot before and after."""
+    """Return the taker's value with the giver's run, and whether it goes by the depot before and after that."""
     head, tail, run_first, run_last = cuts[taker, _HEAD], cuts[taker, _TAIL], cuts[giver, _FROM], cuts[giver, _TO]
     entry = tail if run_first == NONE else run_first
     best = np.inf, True, True
@@ -167,27 +198,24 @@ def _value(
             whole = join(join(begun, link(net, run_last, tail, depot_out)), load(chains.tail, tail))
             lack, cost = close(net, whole, first, last)
             if aim.repairs:
-                return lack + aim.cost_weight * cost, depot_in, depot_out
+                return lack + aim.step * (lack > TOLERANCE_KWH) + aim.cost_weight * cost, depot_in, depot_out
             value = cost + _VEHICLE_COST * (first != NONE)
             if lack <= TOLERANCE_KWH / 2 and value < best[0]:
                 best = value, depot_in, depot_out
     return best
 
 
-@compiled_step
-def _hand_over(
-    net: Network, chains: Chains, aim: Aim, vehicle: int, cuts: Ints, runs: Floats, taker: int, giver: int
-) -> int:
+@compiled_inner
+def _hand_over(net: Network, chains: Chains, vehicle: int, cuts: Ints, ways: Flags, taker: int, giver: int) -> int:
     """Give the taker's vehicle the giver's run, and return the effort."""
     head, tail, run_first, run_last = cuts[taker, _HEAD], cuts[taker, _TAIL], cuts[giver, _FROM], cuts[giver, _TO]
-    if run_first != cuts[taker, _FROM]:
-        _, depot_in, depot_out = _value(net, chains, aim, vehicle, cuts, runs, taker, giver)
-    else:
+    depot_in, depot_out = ways[taker, giver, 0], ways[taker, giver, 1]
+    if run_first == cuts[taker, _FROM]:
         # It keeps its run, or has none either way, but may change its way there and back.
-        _, depot_in, depot_out = _value(net, chains, aim, vehicle, cuts, runs, taker, taker)
+        depot_in, depot_out = ways[taker, taker, 0], ways[taker, taker, 1]
         is_same_in = head == NONE or chains.after[head] == NONE or depot_in == chains.by_depot[head]
         if is_same_in and (run_last == NONE or tail == NONE or depot_out == chains.by_depot[run_last]):
-            return 3
+            return 0
     connect(chains, vehicle, head, tail if run_first == NONE else run_first, depot_in)
     if run_first != NONE:
         connect(chains, vehicle, run_last, tail, depot_out)

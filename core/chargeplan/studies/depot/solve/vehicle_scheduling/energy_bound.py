@@ -1,13 +1,20 @@
 """Lower bounds on the fleet from the tasks under way at once, and from the energy used in a window of time."""
 
 import bisect
+import math
 
 import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.time import DAY_S
-from chargeplan.studies.depot.solve.vehicle_scheduling.matching import BOUND_TOLERANCE_KWH
+from chargeplan.studies.depot.solve.vehicle_scheduling.matching import BOUND_TOLERANCE_KWH, least_deadhead
 from chargeplan.studies.depot.solve.vehicle_scheduling.network import Network
+
+# These two only choose among bounds that are all valid. The first allows for deadheads and waits in finding the window.
+_WORK_PER_TRIP = 1.2
+# One more vehicle lets the fleet charge for about this share of the window.
+_CHARGING_SHARE = 0.95
 
 
 def overlap_bound(net: Network) -> int:
@@ -41,6 +48,42 @@ def pooled_energy_bound(net: Network, least: int) -> int:
         return is_steady and drawn.max() <= size * net.usable_kwh + tolerance
 
     return least if suffices(least) else bisect.bisect_left(range(len(net.start)), True, least, key=suffices)
+
+
+def lagrangian_bound(net: Network, least: int) -> int:
+    """Return a bound for trips, from `least`, that also counts the energy and the charging time lost to deadheads.
+
+    Take the trips of a busy window, as if each of `k` vehicles came for its share from the depot and went back. What
+    they use, less what they charge between trips, is at most `k * usable`. With any price on a vehicle, a matching
+    gives the least of `use - charge + k * price`, which is therefore at most `k * (usable + price)`.
+    """
+    begin, end = _hardest_window(net, least)
+    window = net.take(np.flatnonzero((net.end >= begin) & (net.start <= end)))._replace(km=_least_depot_km(net))
+    # The best price is what one more vehicle would save. Any above `-usable` is valid.
+    round_trip_kwh = net.kwh_per_km * np.median(window.km[0, window.origin] + window.km[window.destination, 0])
+    price = _CHARGING_SHARE * net.kwh_per_s * (end - begin) - min(float(round_trip_kwh), net.usable_kwh / 2)
+    kwh = window.kwh.sum() + least_deadhead(window, net.kwh_per_km, net.kwh_per_s, price)
+    return max(least, math.ceil(kwh / (net.usable_kwh + BOUND_TOLERANCE_KWH + price) - 1e-6))
+
+
+def _hardest_window(net: Network, size: int) -> tuple[float, float]:
+    """Return about the times between which this many vehicles would draw the most from their batteries."""
+    middle = (net.start + net.end) / 2
+    order = np.argsort(middle)
+    work_kwh = _WORK_PER_TRIP * (net.kwh + net.kwh_per_s * (net.end - net.start))
+    drawn = np.cumsum(work_kwh[order]) - size * net.kwh_per_s * middle[order]
+    last = np.argmax(drawn - np.minimum.accumulate(drawn))
+    return middle[order[np.argmin(drawn[: last + 1])]], middle[order[last]]
+
+
+def _least_depot_km(net: Network) -> Floats:
+    """Return the deadheads, with those from and to the depot as short as any way by other places and on trips."""
+    ways = net.km.copy()
+    if net.kwh_per_km:
+        np.minimum.at(ways, (net.origin, net.destination), net.kwh / net.kwh_per_km)
+    km = net.km.copy()
+    km[0], km[:, 0] = (dijkstra(csgraph_from_dense(graph, null_value=np.inf), indices=0) for graph in (ways, ways.T))
+    return km
 
 
 def _unrolled(net: Network) -> tuple[Floats, Floats]:

@@ -7,35 +7,43 @@ from chargeplan.solvers.jit.compiled import compiled
 
 
 @compiled
-def cheapest_rows(cost: Floats, size: int) -> Ints:
-    """Return the row of each column in the cheapest assignment of `cost[:size, :size]`, which must be finite.
+def cheapest_rows(cost: Floats) -> Ints:
+    """Return the row of each column in the cheapest assignment of a square `cost`, which must be finite.
 
-    Single costs may be infinite. Each row is added by a shortest augmenting path from the spare column `size`.
+    Single costs may be infinite. Each row is added by a shortest augmenting path, as in Jonker and Volgenant (1987).
     """
-    row_of, came_from, is_reached = np.empty((3, size + 1), np.int64)
-    row_price, column_price, distance = np.zeros((3, size + 1))
-    row_of[:] = -1
+    size = len(cost)
+    row_of, column_of, came_from, columns = np.empty((4, size), np.int64)
+    price, distance = np.zeros((2, size))
+    row_of[:], column_of[:] = -1, -1
+    for column in range(size):
+        row = int(np.argmin(cost[:, column]))
+        price[column] = cost[row, column]
+        if column_of[row] < 0:
+            row_of[column], column_of[row] = row, column
     for new_row in range(size):
-        row_of[size], column = new_row, size
-        distance[:], is_reached[:] = np.inf, 0
-        while row_of[column] >= 0:
-            is_reached[column] = 1
-            row, step, nearest = row_of[column], np.inf, size
-            for other in range(size):
-                if not is_reached[other]:
-                    reduced = cost[row, other] - row_price[row] - column_price[other]
-                    if reduced < distance[other]:
-                        distance[other], came_from[other] = reduced, column
-                    if distance[other] < step:
-                        step, nearest = distance[other], other
-            for other in range(size + 1):
-                if is_reached[other]:
-                    row_price[row_of[other]] += step
-                    column_price[other] -= step
-                else:
-                    distance[other] -= step
-            column = nearest
-        while column != size:
-            row_of[column] = row_of[came_from[column]]
-            column = came_from[column]
+        if column_of[new_row] >= 0:
+            continue
+        for column in range(size):
+            distance[column], columns[column] = np.inf, column
+        # The columns from `unreached` on are those that the search has reached.
+        row, offset, unreached, column = new_row, 0.0, size, 0
+        while row >= 0:
+            least, nearest = np.inf, 0
+            for place in range(unreached):
+                column = columns[place]
+                reduced = offset + cost[row, column] - price[column]
+                if reduced < distance[column]:
+                    distance[column], came_from[column] = reduced, row
+                if distance[column] < least:
+                    least, nearest = distance[column], place
+            column, unreached = columns[nearest], unreached - 1
+            columns[nearest], columns[unreached], row = columns[unreached], column, row_of[column]
+            if row >= 0:
+                offset = least - cost[row, column] + price[column]
+        for place in range(unreached, size):
+            price[columns[place]] += distance[columns[place]] - distance[column]
+        while column >= 0:
+            row = row_of[column] = came_from[column]
+            column_of[row], column = column, column_of[row]
     return row_of

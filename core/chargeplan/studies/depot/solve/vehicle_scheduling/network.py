@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chargeplan.domain.arrays import Floats, Ints
-from chargeplan.domain.time import HOUR_S
+from chargeplan.domain.time import DAY_S, HOUR_S
 from chargeplan.solvers.jit.compiled import compiled_inner
 from chargeplan.studies.depot.data.work import Deadheads, Duties, Trips
 from chargeplan.studies.depot.model.battery import Battery
@@ -18,6 +18,8 @@ NONE = -1
 """In place of a task."""
 LONG_STAY_S = 45 * 60
 """A bus that could spend this long at the depot goes there, unless that breaks its range."""
+BLOCK_GRACE_S = 60
+"""A deadhead within a feed's own block may be this much quicker. Timetables leave no time for a change of platform."""
 # Stands in for an infinite power, whose product with no time is not a number.
 _MAX_KWH_PER_S = 1e9
 
@@ -111,13 +113,23 @@ def can_follow(net: Network, i: int, j: int) -> bool:
     """Return whether there is time for task `j` after `i`. It is true if either is NONE."""
     if i == NONE or j == NONE:
         return True
-    layover_s = 0.0 if net.next_in_block[i] == j else net.layover_s
-    return net.end[i] + net.seconds[net.destination[i], net.origin[j]] + layover_s <= net.start[j]
+    deadhead_s = net.seconds[net.destination[i], net.origin[j]]
+    if net.next_in_block[i] == j:
+        return net.end[i] + max(deadhead_s - BLOCK_GRACE_S, 0.0) <= net.start[j]
+    return net.end[i] + deadhead_s + net.layover_s <= net.start[j]
+
+
+@compiled_inner
+def night_overlap_s(net: Network, last: int, first: int) -> float:
+    """Return the time that a vehicle lacks between its last task and the next day's first. At most 0, it has enough."""
+    stay_s = net.leaves[first] + DAY_S - net.returns[last]
+    ready = net.end[last] + net.seconds[net.destination[last], net.origin[first]] + net.layover_s
+    return max(net.turnaround_s - stay_s, ready - net.start[first] - DAY_S)
 
 
 @compiled_inner
 def depot_choices(net: Network, i: int, j: int) -> tuple[bool, bool]:
-    """Return whether the cheaper way from `i` to `j` is by the depot, and whether the one that leaves more energy is."""
+    """Return whether the cheaper way from `i` to `j` is by the depot, and whether the one leaving more energy is."""
     if i == NONE or j == NONE or not net.is_timetable:
         return True, True
     if net.returns[i] + net.turnaround_s > net.leaves[j]:

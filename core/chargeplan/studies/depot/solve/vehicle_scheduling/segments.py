@@ -8,7 +8,7 @@ from typing import NamedTuple
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.time import DAY_S, HOUR_S
 from chargeplan.solvers.jit.compiled import compiled_inner
-from chargeplan.studies.depot.solve.vehicle_scheduling.network import LONG_STAY_S, NONE, Network
+from chargeplan.studies.depot.solve.vehicle_scheduling.network import LONG_STAY_S, NONE, Network, night_overlap_s
 
 TOLERANCE_KWH = 1e-8
 """A vehicle that lacks no more than this lacks nothing but for rounding."""
@@ -16,6 +16,10 @@ DUTY_KM = 1e-3
 """The cost of a duty, which decides between plans of equal distance."""
 # Dearer than any detour, so that a bus spends a long wait at a terminus only if it must.
 _LONG_WAIT_KM = 1e3
+# What a bus uses beyond one battery must be charged by day. 20 kWh of that count as much as a km of deadhead.
+_KM_PER_DAYTIME_KWH = 0.05
+# On the square of a bus's energy, which spreads it evenly where that takes next to no deadhead.
+_KM_PER_UNEVEN_KWH = 0.02
 # A day that overlaps the next by this long counts as much as a lack of one battery.
 _OVERLAP_S_PER_BATTERY = 8 * HOUR_S
 # Keeps the strain of a stay of no length finite.
@@ -30,14 +34,16 @@ class Segment(NamedTuple):
     need: float
     lack: float
     """The energy that it must be given on the way, however full it enters."""
+    kwh: float
+    """All that it uses."""
     cost: float
-    """Deadhead km in a timetable, and the strain of charging between duties."""
+    """Deadhead km in a timetable, or the strain of charging between duties."""
 
 
 @compiled_inner
 def drive(net: Network, kwh: float, cost: float) -> Segment:
     """Return the segment that only uses energy."""
-    return Segment(-kwh, net.usable_kwh - kwh, kwh, 0.0, cost)
+    return Segment(-kwh, net.usable_kwh - kwh, kwh, 0.0, kwh, cost)
 
 
 @compiled_inner
@@ -45,7 +51,7 @@ def join(a: Segment, b: Segment) -> Segment:
     """Return the segment of `a` and then `b`."""
     lack = max(b.need - a.cap, 0.0)
     cap, need = min(a.cap + lack + b.gain, b.cap), max(a.need, b.need - lack - a.gain)
-    return Segment(a.gain + lack + b.gain, cap, need, a.lack + lack + b.lack, a.cost + b.cost)
+    return Segment(a.gain + lack + b.gain, cap, need, a.lack + lack + b.lack, a.kwh + b.kwh, a.cost + b.cost)
 
 
 @compiled_inner
@@ -72,7 +78,7 @@ def _depot_visit(net: Network, i: int, j: int, stay_s: float) -> Segment:
         # The square of the steady power that puts the duty's energy back, times the stay. It is least where long
         # stays follow long duties. The constant spreads out the duties that use no energy.
         cost = (0.01 + (net.kwh[i] / net.usable_kwh) ** 2) * DAY_S / (stay_s + _MIN_STAY_S)
-    return Segment(gain, net.usable_kwh + min(gain, -kwh_out), max(kwh_in, -gain), 0.0, cost)
+    return Segment(gain, net.usable_kwh + min(gain, -kwh_out), max(kwh_in, -gain), 0.0, kwh_in + kwh_out, cost)
 
 
 @compiled_inner
@@ -80,24 +86,25 @@ def close(net: Network, tasks: Segment, first: int, last: int) -> tuple[float, f
     """Return the energy that a vehicle lacks for these tasks, and their cost. A repeating day includes its night."""
     if first == NONE or not net.repeats_daily:
         return tasks.lack, tasks.cost
-    stay_s = net.leaves[first] + DAY_S - net.returns[last]
-    ready = net.end[last] + net.seconds[net.destination[last], net.origin[first]] + net.layover_s
-    overlap_s = max(net.turnaround_s - stay_s, ready - net.start[first] - DAY_S)
+    stay_s, overlap_s = net.leaves[first] + DAY_S - net.returns[last], night_overlap_s(net, last, first)
     day = join(tasks, _depot_visit(net, last, first, max(stay_s, 0.0)))
     # In a steady state the day gains what it uses, and ends with what it needs at its start.
     lack = day.lack + max(0.0, -day.gain, day.need - day.cap)
     if overlap_s > 0:
         lack += net.usable_kwh * (0.01 + overlap_s / _OVERLAP_S_PER_BATTERY)
-    return lack, day.cost
+    if not net.is_timetable:
+        return lack, day.cost
+    by_day_kwh = max(day.kwh - net.usable_kwh, 0.0)
+    return lack, day.cost + _KM_PER_DAYTIME_KWH * by_day_kwh + _KM_PER_UNEVEN_KWH * day.kwh**2 / net.usable_kwh
 
 
 @compiled_inner
 def load(table: Floats, row: int) -> Segment:
     """Read a segment from a row of a table."""
-    return Segment(table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4])
+    return Segment(table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4], table[row, 5])
 
 
 @compiled_inner
 def store(table: Floats, row: int, segment: Segment) -> None:
     """Write a segment to a row of a table."""
-    table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4] = segment
+    table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4], table[row, 5] = segment
