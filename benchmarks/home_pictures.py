@@ -17,6 +17,8 @@ from chargeplan.charts.maps import Map
 from chargeplan.domain.result import Result
 from chargeplan.runs.samples import dashboard_folder, sample_scenario_file
 from chargeplan.studies.corridor.views.network_map import network_chart
+from chargeplan.studies.depot.views.day import Day
+from chargeplan.studies.depot.views.figures import vehicle_timeline
 from chargeplan.studies.fleet_size.views.figures import station_map
 from chargeplan.studies.overstay.views.figures import timeline_chart, timeline_days
 from chargeplan.studies.overstay.views.log_figures import IDLE
@@ -42,9 +44,10 @@ _CROP = """svg => {
 
 
 def drawings() -> dict[str, Map | go.Figure]:
-    """Run the four samples, and return the picture of each by its file's name."""
+    """Run the samples, and return the picture of each by its file's name."""
     return {
         "taxi_fleet": station_map(_sample("fleet_size")),
+        "bus_depot": vehicle_timeline(Day.of(_sample("depot")), Display()).drawing,
         "depot": _depot(_sample("truck_routes")),
         "car_park": _car_park(_sample("overstay")),
         "highway": network_chart(_sample("corridor")).update_xaxes(autorange=True).update_yaxes(autorange=True),

@@ -44,8 +44,15 @@ SITUATIONS = (
         "From a day of trips: the vehicles, the stations and the cost.",
     ),
     Situation(
+        "bus_depot",
+        "A depot",
+        "Depots",
+        "A day of each bus: its duties, and its charging between them and at night",
+        "From a timetable or shifts: buses or vans, chargers and the bill.",
+    ),
+    Situation(
         "depot",
-        "A depot of trucks",
+        "Deliveries",
         "Trucks",
         "Three trucks' routes from a depot, past customers and charging stations",
         "From a list of customers: the trucks, their routes and stops.",
@@ -71,6 +78,9 @@ CATALOGUE = (
     StudyEntry("simulation", "taxi_fleet", "casino", "How does a plan hold up in an ordinary, random week?"),
     StudyEntry(
         "vehicle_schedule", "taxi_fleet", "schedule", "Would this taxi work as an EV, and when should it charge?"
+    ),
+    StudyEntry(
+        "depot", "bus_depot", "directions_bus", "Which duties can be electric, on which chargers, and does it pay?"
     ),
     StudyEntry("truck_routes", "depot", "alt_route", "Which trucks, routes and charging stops cost an operator least?"),
     StudyEntry(

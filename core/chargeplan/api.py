@@ -58,7 +58,7 @@ def result_figures(result: Result) -> dict[str, Any]:
         where = presentation.where(result, display)
         drawings = {"map": where.drawing} if where else {}
         pictures = presentation.charts_of(result, display)
-        for section in sections_of(result, display).values():
+        for section in (sections_of(result, display) | presentation.sections_of(result, display)).values():
             pictures |= section.pictures
         drawings |= {name: picture.drawing for name, picture in pictures.items()}
     return {name: drawing.deck if isinstance(drawing, Map) else drawing for name, drawing in drawings.items()}

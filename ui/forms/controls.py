@@ -90,6 +90,8 @@ class Controls:
             self.select(key, automatic | {choice: in_words(choice) for choice in choices}, **options)
         elif name == "timezone":
             self.select(key, automatic | {zone: zone for zone in time_zones()}, **options)
+        elif plain_types(kind) >= {tuple, str}:
+            self.select_several(key, (), accept_new_options=True, placeholder="Type a name", **options)
         elif plain_types(kind) & {int, float}:
             is_long = isinstance(value := self.value(key), tuple) and len(value) > _MAX_VALUES_IN_A_LINE
             self._number_box(key, plain(self.label(key)), **({"height": _LIST_HEIGHT} if is_long else {}), **options)
@@ -116,6 +118,13 @@ class Controls:
         """Draw a choice among labelled values."""
         name, label, apply = self._widget(key), plain(self.label(key)), lambda value: self.update({key: value})
         widgets.select(name, label, labels, self.value(key), apply, widget, help=self._help(key), **options)
+
+    def select_several(self, key: str, names: Sequence[str], **options: Any) -> None:
+        """Draw a choice of any of these names, and of those that the key holds already."""
+        chosen, label = list(self.value(key)), plain(self.label(key))
+        offered = tuple(dict.fromkeys([*names, *chosen]))
+        bound = widgets.bind(self._widget(key), chosen, lambda new: self.update({key: tuple(new)}), offered)
+        st.multiselect(label, offered, chosen, key=bound, help=self._help(key), **options)
 
     def slider(self, key: str, stops: Sequence[float | None] = (), disabled: bool = False) -> None:
         """Draw a slider over the key's usual values, or over `stops`, beside a box that takes any value."""

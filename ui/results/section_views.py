@@ -1,5 +1,6 @@
 """A tab for each section of a result, on a study's page or in a saved run."""
 
+from collections.abc import Collection
 from functools import partial
 
 import streamlit as st
@@ -10,7 +11,8 @@ from ui.results import downloads, result_view
 from ui.results.result_tabs import Shown, View, wide_view
 from ui.text import plain
 
-from chargeplan.charts.sections import SectionMaker
+from chargeplan.charts.sections import Section, SectionMaker
+from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.reports.sections import SECTIONS
 
 _ROLLOUT_KEYS = ("rollout.shares", "rollout.budget_per_year")
@@ -20,9 +22,13 @@ _HOW_TO_ROLL_OUT = (
 )
 
 
-def section_views(shown: Shown) -> list[View]:
-    """Return the tabs of a result's sections. Two stand without theirs too, and say how to get it."""
-    views = []
+def section_views(shown: Shown, drawn: Collection[str] = ()) -> list[View]:
+    """Return the tabs of a result's sections, but for the titles that a page has `drawn` in its own way.
+
+    Two stand without their section too, and say how to get it.
+    """
+    own = [maker for maker in STUDIES[shown.result.study].presentation.sections if maker.title not in drawn]
+    views = [wide_view(maker.title, partial(_section, maker)) for maker in own if maker.when(shown.result)]
     for maker in SECTIONS:
         if maker.title == "Business case":
             views.append(wide_view(maker.title, partial(_business_case, maker)))
@@ -35,8 +41,12 @@ def section_views(shown: Shown) -> list[View]:
 
 
 def _section(maker: SectionMaker, shown: Shown) -> None:
+    show_section(shown.cached(maker, partial(maker.make, shown.result, shown.display)), shown)
+
+
+def show_section(section: Section, shown: Shown) -> None:
+    """Draw a section of the shown result."""
     result = shown.result
-    section = shown.cached(maker, partial(maker.make, result, shown.display))
     if section.sentence:
         st.markdown(f"**{plain(section.sentence)}**")
     result_view.key_figures(section.key_figures)

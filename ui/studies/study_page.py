@@ -115,7 +115,8 @@ def _show_result(page: StudyPage, shown: Shown, run: RunState) -> None:
     result_view.warnings(result_view.in_page_words(_warnings(page, shown), result, display))
     with st.container():
         page.below_answer(shown)
-    shared_views = *section_views(shown), WHICH_TARIFF, wide_view("Heatmap", partial(_heatmap, page, run))
+    sections = section_views(shown, [view.title for view in page.views])
+    shared_views = *sections, WHICH_TARIFF, wide_view("Heatmap", partial(_heatmap, page, run))
     show_tabs(shown, [*page.views, *shared_views], page.study)
 
 

@@ -82,6 +82,13 @@ def load_curve(kw: Floats, prices: Floats, display: Display, baseline: tuple[str
     return figure.update_layout(showlegend=bool(baseline), yaxis_range=axis_range)
 
 
+def add_base_load(figure: go.Figure, kw: Floats, name: str) -> None:
+    """Draw what else is on the meter at the foot of a `load_curve`, if there is anything."""
+    if kw.any():
+        line = {"color": theme.NEUTRAL, "shape": "hv", "width": 1.5}
+        figure.add_trace(by_steps(kw, name, line=line, fill="tozeroy", fillcolor=theme.faded(theme.NEUTRAL, 0.6)))
+
+
 def bars(
     names: Sequence[str], values: Sequence[float], texts: Sequence[str], colours: Sequence[str], x_title: str
 ) -> go.Figure:

@@ -136,3 +136,8 @@ def fleet_and_chargers(metrics: Mapping[str, float]) -> str:
 def change(value: float, baseline: float) -> str | None:
     """Write a change as a signed percentage, or return None where there is nothing to compare with."""
     return f"{value / baseline - 1:+.0%}".replace("-0%", "0%").replace("+0%", "0%") if baseline else None
+
+
+def shortened(text: str, length: int) -> str:
+    """Cut a name that is longer than this, and mark the cut."""
+    return text if len(text) <= length else f"{text[: length - 1]}…"

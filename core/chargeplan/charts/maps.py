@@ -59,6 +59,17 @@ def outline_layer(outlines: pd.DataFrame) -> pydeck.Layer:
     return pydeck.Layer("PathLayer", paths, id="outlines", get_path="path", get_color=colour, width_min_pixels=1)
 
 
+def route_layer(points: pd.DataFrame) -> pydeck.Layer:
+    """Draw a timetable's lines, from their points in order, with route_id, shape_id, lat, lon, colour and tip."""
+    corners, colours, tips = points[["lon", "lat"]].to_numpy(float).round(DECIMALS), points["colour"], points["tip"]
+    paths = [
+        {"path": corners[rows].tolist(), "colour": theme.rgb(colours.iloc[rows[0]]), "tip": tips.iloc[rows[0]]}
+        for rows in points.groupby(["route_id", "shape_id"], dropna=False).indices.values()
+    ]
+    style = {"get_path": "path", "get_color": "colour", "width_min_pixels": 2, "pickable": True}
+    return pydeck.Layer("PathLayer", paths, id="routes", **style)
+
+
 def density_layer(cells: pd.DataFrame, counts: pd.Series, noun: str) -> pydeck.Layer:
     """Draw cells with lat, lon and cell_km. The more a cell counts, the stronger its colour."""
     opacity = (105 + 150 * np.sqrt(counts / counts.max())).astype(int)

@@ -1,8 +1,10 @@
 """How a study shows a result. Pages, reports, comparisons and sweeps know its words and pictures by this."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -12,6 +14,9 @@ from chargeplan.charts.maps import Map
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.result import Result
 from chargeplan.domain.wording import in_prose
+
+if TYPE_CHECKING:
+    from chargeplan.charts.sections import Section, SectionMaker
 
 # Less than this is lost among a plan's other uncertainties, and is left to the warnings.
 _MIN_MISSING_SHARE = 0.02
@@ -115,12 +120,16 @@ class Presentation:
     """The map, without a basemap."""
     charts: Mapping[str, PictureMaker]
     """In the report's order, by their keys in `Result.figures`, which scripts rely on. A page draws those in sight."""
+    sections: tuple[SectionMaker, ...] = ()
+    """The study's own further questions. Each gets a tab, and a chapter after the charts."""
     load_kw: Callable[[Result], Floats | None]
     """Through the mean day, in equal steps."""
     measures: tuple[Measure, ...]
     """The main figures. The first is the cost, or the profit."""
     service: Measure | None = None
     """What is given up for a lower cost, where a plan may give up anything."""
+    left_undone: Callable[[Mapping[str, Any]], str] = lambda metrics: ""
+    """A few words if a run does only part of the job, so that a heatmap does not show it as cheap."""
     tie_share: float = 0.0
     """Costs that are this close are a tie, whatever the gap."""
     demand_files: tuple[str, ...]
@@ -153,6 +162,10 @@ class Presentation:
     def charts_of(self, result: Result, display: Display) -> dict[str, Picture]:
         """Draw all the charts that a result has."""
         return {name: picture for name, make in self.charts.items() if (picture := make(result, display))}
+
+    def sections_of(self, result: Result, display: Display) -> dict[str, Section]:
+        """Return those of the study's own sections that a result has, by title."""
+        return {maker.title: section for maker in self.sections if (section := maker(result, display))}
 
     def levers_of(self, scenario: Any) -> tuple[str, ...]:
         """Return the keys that a sweep of this scenario offers first."""

@@ -210,17 +210,13 @@ def _timetable(trips: pd.DataFrame, shapes: pd.DataFrame | None, display: Displa
 
 
 def _routes(shapes: pd.DataFrame, trips: pd.DataFrame) -> maps.Map:
-    points, names = shapes[["lon", "lat"]].to_numpy(float).round(maps.DECIMALS), shapes["route_name"].to_numpy()
-    lines = shapes.groupby(["route_id", "shape_id"]).indices.values()
-    paths = [{"path": points[rows].tolist(), "tip": names[rows[0]]} for rows in lines]
-    style = {"get_path": "path", "get_color": theme.rgb(theme.RIDER), "width_min_pixels": 2, "pickable": True}
     ends = pd.concat(
         trips[[f"{end}_lat", f"{end}_lon", f"{end}_name"]].set_axis(["lat", "lon", "tip"], axis=1)
         for end in ("start", "end")
     ).drop_duplicates()[:_MAX_POINTS]
     ends = ends.assign(colour=[theme.rgb(theme.EMPTY)] * len(ends))
     layers = [
-        pydeck.Layer("PathLayer", paths, id="routes", **style),
+        maps.route_layer(shapes.assign(colour=theme.RIDER, tip=shapes["route_name"])),
         maps.dots("ends", ends, get_radius=4, radius_units=maps.PIXELS, **maps.WHITE_EDGE),
     ]
     legend = [(theme.RIDER, "A route"), (theme.EMPTY, "Where trips begin or end")]

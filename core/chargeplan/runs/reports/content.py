@@ -43,7 +43,8 @@ class ResultContent:
     left_out: pd.DataFrame
     business: BusinessContent | None
     sections: dict[str, Section]
-    """By title."""
+    """Those that any study may have, by title."""
+    own_sections: dict[str, Section]
 
     @property
     def pictures(self) -> list[Picture]:
@@ -70,6 +71,7 @@ def content_of(result: Result, name: str, display: Display = DEFAULT_DISPLAY) ->
             reasons_left_out(result.tables["left_out"]),
             _business_content(result, display) if business_case.has_business_case(result) else None,
             sections_of(result, display),
+            presentation.sections_of(result, display),
         )
 
 

@@ -19,6 +19,8 @@ from chargeplan.charts.display import Display
 from chargeplan.charts.map_svg import map_svg
 from chargeplan.charts.maps import Map
 from chargeplan.charts.presentation import Picture
+from chargeplan.charts.sections import Section
+from chargeplan.domain.result import Result
 from chargeplan.domain.scenario import Scenario
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.reports import comparison
@@ -49,6 +51,9 @@ _STATION_TITLES = {
     "ports": "Ports",
     "kw": "kW each",
 }
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(_HERE), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+)
 _GRID = {"gridcolor": "#E6E8EB", "zerolinecolor": "#C9CDD2", "automargin": True}
 _PRINT_TEMPLATE = go.layout.Template(
     layout={"font": {"family": "sans-serif", "color": "#222B35"}, "xaxis": _GRID, "yaxis": _GRID}
@@ -70,10 +75,7 @@ def html_report(runs: Sequence[SavedRun], display: Display, sweeps: Sequence[Swe
         return Markup(f'<div class="chart" style="height:{figure.layout.height:.0f}px"></div>')
 
     scripts = get_plotlyjs(), (_HERE / "report.js").read_text(encoding="utf-8")
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_HERE), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
-    )
-    page = templates.get_template("report.html").render(
+    page = _TEMPLATES.get_template("report.html").render(
         runs=[_run_section(run, display) for run in runs],
         shared=_shared_section(runs, display) if len(runs) > 1 else None,
         compared=_comparison_section(runs, display),
@@ -87,6 +89,12 @@ def html_report(runs: Sequence[SavedRun], display: Display, sweeps: Sequence[Swe
         version=_version(),
     )
     return page.encode()
+
+
+def html_sheet(title: str, section: Section, result: Result) -> bytes:
+    """Return the words and tables of one of a result's sections, for printing. Each table begins a page."""
+    about = {"is_synthetic": is_synthetic(result.scenario), "today": datetime.date.today().isoformat()}
+    return _TEMPLATES.get_template("sheet.html").render(title=title, section=section, **about).encode()
 
 
 def _script_hash(script: str) -> str:

@@ -27,7 +27,11 @@ def sweep_pictures(view: SweepView) -> Iterator[Picture]:
         yield Picture(title, _curve(view, keys[0]))
     elif len(keys) == 2:
         has_gaps = len(view.rows_with(view.measure)) < len(view.swept.outcomes)
-        yield Picture(title, _heatmap(view, *keys), "Grey cells have no result." if has_gaps else "")
+        has_parts = any(_left_undone(view, row) for row in view.swept.solved())
+        grey = [
+            words for words, is_so in (("have no result", has_gaps), ("do only part of the job", has_parts)) if is_so
+        ]
+        yield Picture(title, _heatmap(view, *keys), f"Grey cells {', or '.join(grey)}." if grey else "")
     if view.are_alternatives:
         yield from _pareto_frontier(view)
 
@@ -49,7 +53,9 @@ def _heatmap(view: SweepView, x_key: str, y_key: str) -> go.Figure:
     cells = {}
     for number, outcome in view.swept.outcomes.items():
         if point := view.point(number, x_key):
-            cells[divmod(number, len(varied[y_key]))] = HeatCell(point.value, point.text, _hover_text(view, outcome))
+            undone = _left_undone(view, outcome)
+            value, text = (None, f"{point.text}<br>{undone}") if undone else (point.value, point.text)
+            cells[divmod(number, len(varied[y_key]))] = HeatCell(value, text, _hover_text(view, outcome))
     x_axis, y_axis = (
         (theme.as_typed(view.label(key)), [theme.as_typed(view.value_text(key, value)) for value in varied[key]])
         for key in (x_key, y_key)
@@ -59,6 +65,12 @@ def _heatmap(view: SweepView, x_key: str, y_key: str) -> go.Figure:
         # The only shape is the outline of the best cell.
         figure.layout.shapes = ()
     return figure
+
+
+def _left_undone(view: SweepView, row: Row) -> str:
+    """Return what a run leaves undone, unless the figure shown is the one that tells that."""
+    is_comparable = row.get(view.measure.metric) is None or view.measure == view.presentation.service
+    return "" if is_comparable else view.presentation.left_undone(row)
 
 
 def _hover_text(view: SweepView, row: Row) -> str:

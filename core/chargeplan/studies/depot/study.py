@@ -85,6 +85,8 @@ def _tables(plan: DepotPlan) -> dict[str, pd.DataFrame]:
     if (weather := plan.problem.scenario.margins.plan_for) != "mild":
         hard = schedule_tables.Charging(design, design.on_design_day, weather, names[0])
         tables |= {"design_day_sessions": hard.sessions(), "design_day_charging": hard.stretches()}
+        socs = pd.DataFrame(hard.duty_socs()).add_prefix("design_day_")
+        tables["assignments"] = assignments.join(socs)
     if design.rota.fleet.size:
         tables["bill"] = design.bill
     if isinstance(work, Timetable):

@@ -15,7 +15,7 @@ from chargeplan.studies.depot.solve.conversion import site_for_all
 from chargeplan.studies.depot.solve.planning import DepotPlan
 
 _MAX_NAMED = 5
-_WEATHER_WORDS = {
+WEATHER_WORDS = {
     "mild": "in mild weather",
     "cold": "in the cold",
     "aged": "with an aged battery",
@@ -59,7 +59,7 @@ def warnings(plan: DepotPlan, not_electric: pd.DataFrame) -> Iterator[str]:
 
 def _on_fuel(plan: DepotPlan, table: pd.DataFrame) -> Iterator[str]:
     scenario, id_column = plan.problem.scenario, table.columns[0]
-    weather, noun = _WEATHER_WORDS[scenario.margins.plan_for], id_column.removesuffix("_id")
+    weather, noun = WEATHER_WORDS[scenario.margins.plan_for], id_column.removesuffix("_id")
 
     def stay(rows: pd.DataFrame) -> str:
         return (
@@ -128,7 +128,7 @@ def notes(plan: DepotPlan) -> Iterator[str]:
         yield "Blocks are built for vehicles alone. Drivers' shifts and breaks, and spare vehicles, are not planned."
     if scenario.margins.plan_for != "mild":
         yield (
-            f"Vehicles, chargers and the connection are sized for a day {_WEATHER_WORDS[scenario.margins.plan_for]}. "
+            f"Vehicles, chargers and the connection are sized for a day {WEATHER_WORDS[scenario.margins.plan_for]}. "
             "The schedule and the bill are for mild weather and a new battery."
         )
     if not scenario.assumptions and scenario.vehicle.price is None and scenario.vehicle.cost_per_day is None:

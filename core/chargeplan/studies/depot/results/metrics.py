@@ -30,6 +30,7 @@ def plan_metrics(plan: DepotPlan, tables: dict[str, pd.DataFrame]) -> dict[str, 
         "vehicles_unlimited_range": plan.all_on_fuel.fleet.size,
         "extra_vehicles": vehicles - plan.all_on_fuel.fleet.size,
         "chargers": design.chargers,
+        "repeats_daily": problem.inputs.days.repeats_daily,
     }
     amounts = {
         "electric_km_share": electric_share(plan, plan.option.km),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from chargeplan.charts import theme
+from chargeplan.charts import theme, timeline
 from chargeplan.charts.display import Display
 from chargeplan.domain.result import Result
 from chargeplan.studies.trucks.views.route_map import truck_colour
@@ -27,11 +27,9 @@ def timeline_chart(routes: pd.DataFrame, on_the_clock: bool) -> go.Figure:
     }
     names = [theme.as_typed(f"{row.stop_id} ({row.vehicle_type})") for row in stops.itertuples()]
     for name, (start, end, colour) in activities.items():
-        figure.add_bar(
-            base=start, x=end - start, y=stops["vehicle_id"], name=name, marker_color=colour, hovertext=names
-        )
-    figure.update_traces(orientation="h", width=0.6, hoverinfo="name+text")
-    return figure.update_layout(barmode="overlay").update_yaxes(range=[trucks + 0.6, 0.4], dtick=1, showgrid=False)
+        bars = stops["vehicle_id"], start, end - start, names
+        timeline.add_spans(figure, name, colour, *bars, width=0.6, hoverinfo="name+text")
+    return figure.update_yaxes(range=[trucks + 0.6, 0.4], dtick=1, showgrid=False)
 
 
 def battery_chart(routes: pd.DataFrame, on_the_clock: bool) -> go.Figure:
@@ -96,8 +94,4 @@ def fee_chart(result: Result, side: str, display: Display) -> go.Figure:
 
 
 def _time_figure(y_title: str, on_the_clock: bool, height: int) -> go.Figure:
-    figure = theme.new_figure("Time of day" if on_the_clock else "Time", y_title, height)
-    if on_the_clock:
-        hours = list(range(0, 73, 2))
-        figure.update_xaxes(tickvals=hours, ticktext=[f"{hour % 24}:00" for hour in hours])
-    return figure
+    return timeline.clock_figure(y_title, height) if on_the_clock else theme.new_figure("Time", y_title, height)
