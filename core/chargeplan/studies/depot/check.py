@@ -89,7 +89,9 @@ class _Walk:
         home_km, s_per_km = empty_km(trips["end_lat"], trips["end_lon"], *depot), HOUR_S / scenario.travel.speed_kmh
         in_block = (before["block_id"] == trips["block_id"]) & (trips["block_id"] != "")
         free_s = before["end"].fillna(trips["start_duty"]) + scenario.depot.layover_min * 60 * ~(is_first | in_block)
-        yield "a vehicle reaches each trip in time", free_s + to_km * s_per_km <= trips["start"] + _SECONDS
+        # A block's own timetable leaves no time for a change of platform.
+        deadhead_s = np.maximum(to_km * s_per_km - 60 * in_block, 0)
+        yield "a vehicle reaches each trip in time", free_s + deadhead_s <= trips["start"] + _SECONDS
         yield "a duty ends at the depot", ~is_last | (trips["end"] + home_km * s_per_km <= trips["end_duty"] + _SECONDS)
         driven_km = (to_km + trips["distance_km"] + home_km * is_last).groupby(trips["duty_id"]).transform("sum")
         yield "a duty's distance is its trips' and empty drives'", np.abs(driven_km - trips["distance_km_duty"]) <= _KM
