@@ -14,16 +14,19 @@ from chargeplan.solvers.charging.network import ChargingNetwork, Cuts, Flow
 from chargeplan.solvers.charging.sharing import ListScheduler, Play, Variant, without_idle_sessions
 from chargeplan.solvers.charging.yard import NO_STAY, NOISE_KWH, Meter, Sessions, Stays
 
-# The ways to play a depot, in the order in which they are tried: the haste, and the noise on priorities.
+# The ways to play a depot, in the order in which they are tried: haste, noise, and whether to run ahead.
 _VARIANTS = (
-    *((1.0, 0.0), (1.05, 0.3), (1.15, 0.0), (1.0, 0.3), (1.02, 0.8), (1.4, 0.3)),
-    *((1.05, 0.0), (1.0, 0.8), (1.02, 0.3), (1.1, 0.3), (1.0, 0.15), (1.25, 0.8)),
+    *((1.0, 0.0, True), (1.05, 0.0, False), (1.15, 0.1, True), (1.0, 0.3, False), (1.02, 0.3, True)),
+    *((1.0, 0.0, False), (1.4, 0.3, False), (1.05, 0.8, True), (1.15, 0.0, False), (1.0, 0.8, False)),
 )
-# For one number of chargers, in stays: how much is played, how much of that is priced exactly, and how much repaired.
+# A guide that counts on less of the chargers' time costs more, and is easier to follow.
+_GUIDE_SHARES = (1.0, 0.94, 0.88)
+# For one number of chargers, by `Operator.size`: how much is played, priced exactly, guided anew and repaired.
 _PLAY_BUDGET = 3000
 _PRICING_BUDGET = 600
+_GUIDE_BUDGET = 600
 _REPAIR_BUDGET = 8000
-_MAX_PRICED = 3
+_MAX_PRICED = 2
 _MAX_REPAIRS = 8
 # Sessions that leave more than this share of the energy unmet are not repaired.
 _HOPELESS = 0.03
@@ -64,6 +67,11 @@ class Operator:
         self._move_s, self._move_cost, self._seed, self._deadline = move_s, move_cost, seed, deadline
         self._cuts: tuple[Cuts, ...] = ()
         self._relaxed: dict[float, Schedule | None] = {}
+
+    @property
+    def size(self) -> int:
+        """The work that one trial takes: the number of stays, or of hours if they are more."""
+        return max(len(self.stays), round(len(self.meter.price) * self.meter.step_h))
 
     @cached_property
     def enough_chargers(self) -> int:
@@ -146,21 +154,28 @@ class Operator:
         # Moves take some of the chargers' time, which the guide must not count on.
         session_s = HOUR_S * relaxed.stay_kwh.sum() / max(np.count_nonzero(relaxed.stay_kwh), 1) / self.kw
         usable = session_s / (session_s + 2 * self._move_s) if session_s and chargers < self.enough_chargers else 1.0
-        guide = self.relaxed(chargers * usable) or relaxed
         shortfall_price = 10 * (abs(relaxed.cost) + self._move_cost) / max(relaxed.stay_kwh.sum(), NOISE_KWH)
 
         def promise(play: Play) -> float:
             moves = np.sum(play.sessions.moves(self.stays))
             return self.meter.cost(play.kw) + moves * self._move_cost + play.short_kwh * shortfall_price
 
-        scheduler, is_any_met = self._scheduler(guide), False
-        plays = sorted((scheduler.play(chargers, variant) for variant in self._variants()), key=promise)
-        for play in plays[: self._effort(_PRICING_BUDGET, 1, _MAX_PRICED)]:
-            if (attempt := self._repaired(scheduler, chargers, play)).is_met:
-                is_any_met = True
-                yield attempt.sessions
-            elif attempt.unmet_kwh.sum() > _HOPELESS * self.stays.used_kwh.sum():
+        is_any_met, guides = False, list[Schedule]()
+        for share in _GUIDE_SHARES:
+            guide = self.relaxed(chargers * usable * share) or (None if guides else relaxed)
+            if guide is None or (is_any_met and len(guides) >= self._effort(_GUIDE_BUDGET, 1, len(_GUIDE_SHARES))):
                 break
+            if any(guide is each for each in guides):
+                continue
+            guides.append(guide)
+            scheduler = self._scheduler(guide)
+            plays = sorted((scheduler.play(chargers, variant) for variant in self._variants()), key=promise)
+            for play in plays[: self._effort(_PRICING_BUDGET, 1, _MAX_PRICED)]:
+                if (attempt := self._repaired(scheduler, chargers, play)).is_met:
+                    is_any_met = True
+                    yield attempt.sessions
+                elif attempt.unmet_kwh.sum() > _HOPELESS * self.stays.used_kwh.sum():
+                    break
         if not is_any_met and (attempt := self.fastest(chargers)).is_met:
             yield attempt.sessions
 
@@ -168,7 +183,7 @@ class Operator:
         """Squeaky-wheel search: play again with more for each stay that falls short, and for those beside it."""
         best = attempt = self._attempt(play.sessions)
         extra_kwh, has_next = np.zeros(len(self.stays)), self.stays.following != NO_STAY
-        for _ in range(self._effort(_REPAIR_BUDGET, 3, _MAX_REPAIRS)):
+        for _ in range(self._effort(_REPAIR_BUDGET, 5, _MAX_REPAIRS)):
             if best.is_met or best.unmet_kwh.sum() > _HOPELESS * self.stays.used_kwh.sum():
                 break
             more_kwh = np.where(attempt.unmet_kwh > NOISE_KWH / len(self.stays), attempt.unmet_kwh + self.kw / 60, 0)
@@ -191,9 +206,12 @@ class Operator:
         return ListScheduler(self.stays, guide, self.meter, self.kw, self._move_s)
 
     def _variants(self, haste: float = 1.0) -> list[Variant]:
-        count = self._effort(_PLAY_BUDGET, 4, len(_VARIANTS))
-        return [Variant(haste * own, noise, self._seed + at) for at, (own, noise) in enumerate(_VARIANTS[:count])]
+        count = self._effort(_PLAY_BUDGET, 2, len(_VARIANTS))
+        return [
+            Variant(haste * own, noise, ahead, self._seed + at)
+            for at, (own, noise, ahead) in enumerate(_VARIANTS[:count])
+        ]
 
     def _effort(self, budget: int, least: int, most: int) -> int:
-        """Return how often a budget of so many stays covers these."""
-        return int(np.clip(budget // max(len(self.stays), 1), least, most))
+        """Return how often a budget covers this problem's `size`."""
+        return int(np.clip(budget // self.size, least, most))

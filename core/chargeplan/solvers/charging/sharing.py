@@ -8,6 +8,7 @@ they go, since their power is planned afresh.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.time import DAY_S
@@ -19,6 +20,7 @@ _TICK_S = 60
 _NOBODY = -1
 _DONE_KWH = 1e-6
 _NOISE_S = 1e-6
+_LOOK_AHEAD_S = DAY_S / 2
 # Power that went unused for longer than this is not made up, or it would come as one burst.
 _MAX_BACKLOG_TICKS = 15
 
@@ -53,6 +55,8 @@ class Variant(NamedTuple):
     """The factor on the guide's power."""
     noise: float
     """How far each vehicle's priority is blurred, as a share of its energy."""
+    runs_ahead: bool
+    """Whether it draws all that the guide's peaks allow wherever no cheaper hour is near."""
     seed: int
     extra_kwh: Floats | None = None
     """By stay, what it is given beyond the guide's energy. That also makes it more urgent."""
@@ -78,6 +82,10 @@ class ListScheduler:
         self._visits = visits = _Visits.of(stays)
         seconds = visits.origin_s + np.arange(0, len(meter.price) * meter.step_s, _TICK_S)
         self._step = (seconds // meter.step_s).astype(np.int64) % len(meter.price)
+        # Where no cheaper hour lies ahead, running ahead of the guide costs nothing, and leaves slack for the moves.
+        ahead = round(_LOOK_AHEAD_S / meter.step_s)
+        is_cheapest = meter.price <= minimum_filter1d(meter.price, ahead, mode="wrap", origin=-(ahead // 2))
+        self._ahead_kw = np.where(is_cheapest, meter.paid_for_kw(guide.kw), guide.kw)[self._step]
         self._guide_kw, self._kwh = guide.kw[self._step], guide.stay_kwh[visits.stay]
         self._comes, self._goes = (
             (visits.start // _TICK_S).astype(np.int64),
@@ -96,9 +104,10 @@ class ListScheduler:
 
     def play(self, chargers: int, variant: Variant) -> Play:
         """Play the depot once."""
-        visits, meter, (haste, noise, seed, extra_kwh) = self._visits, self._meter, variant
+        visits, meter, (haste, noise, runs_ahead, seed, extra_kwh) = self._visits, self._meter, variant
         room_kw = meter.room_kw[self._step].clip(0)
-        budget_kw = np.minimum(self._guide_kw * haste if np.isfinite(haste) else np.inf, room_kw)
+        guide_kw = self._ahead_kw if runs_ahead else self._guide_kw
+        budget_kw = np.minimum(guide_kw * haste if np.isfinite(haste) else np.inf, room_kw)
         tick_h, need_kwh = _TICK_S / 3600, self._kwh + (0.0 if extra_kwh is None else extra_kwh[visits.stay])
         rows, drawn_kwh, short_kwh = _play(
             self._comes,

@@ -117,6 +117,13 @@ class Meter:
         demand = sum(peak.per_kw * (peak.peak_kw(kw) - peak.floor_kw) for peak in self.peaks)
         return float(kw @ self.price * self.step_h + demand)
 
+    def paid_for_kw(self, kw: Floats) -> Floats:
+        """Return by step the most charging that raises none of the peaks of `kw`."""
+        most_kw = self.room_kw.copy()
+        for peak in self.peaks:
+            most_kw[peak.steps] = np.minimum(most_kw[peak.steps], peak.peak_kw(kw) - peak.base_kw)
+        return np.maximum(most_kw, kw)
+
     def limited_to(self, kw: Floats | float) -> Self:
         """Return the meter with no more room than this."""
         return replace(self, room_kw=np.minimum(self.room_kw, kw))

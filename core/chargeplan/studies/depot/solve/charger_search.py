@@ -12,8 +12,8 @@ from chargeplan.studies.depot.model.rota import Rota
 
 # The search tells apart numbers of chargers whose price differs by this share of `solver.gap` times the vehicles' cost.
 _RESOLUTION = 0.1
-# It goes on past so many numbers that are no better, as a heuristic's costs are not quite convex.
-_PATIENCE = 2
+# The most that one more charger is expected to spare.
+_MOVES_SPARED_A_DAY = 12
 _NOISE = 1e-6
 
 
@@ -57,11 +57,7 @@ class ChargerSearch:
         if (start := self._start()) is None:
             return None
         if first := self._first_feasible(min(max(start, least), most), most):
-            self._descend(first, self._stride, most)
-            # Moves can outweigh cheap chargers, with a rise in between.
-            for chargers in {min(max(self._mild.enough_chargers, first), most), most}:
-                if self._may_pay(chargers) and self.design(chargers) is self._cheapest:
-                    self._descend(chargers, -self._stride, first)
+            self._pattern_search(first, most)
         return self._cheapest
 
     def design(self, chargers: int) -> Design | None:
@@ -122,17 +118,35 @@ class ChargerSearch:
             too_few, chargers = (too_few, middle) if self.design(middle) else (middle, chargers)
         return chargers
 
-    def _descend(self, chargers: int, stride: int, end: int) -> None:
-        misses = 0
-        while chargers != end and misses < _PATIENCE:
-            chargers = min(chargers + stride, end) if stride > 0 else max(chargers + stride, end)
-            if not self._may_pay(chargers):
+    def _pattern_search(self, least: int, most: int) -> None:
+        """Go up by doubling strides while more chargers may pay, and then halve the gaps beside the best."""
+        chargers, stride = least, self._stride
+        while chargers < most and self._may_pay(min(chargers + self._stride, most)):
+            chargers = max(filter(self._may_pay, range(chargers + 1, min(chargers + stride, most) + 1)), default=most)
+            self.design(chargers)
+            stride *= 2
+        # With this many, no vehicle need wait for a charger.
+        if least <= (enough := self._mild.enough_chargers) <= most and self._may_pay(enough):
+            self.design(enough)
+        while not self._problem.is_late and (best := self._cheapest):
+            here = best.operation.chargers
+            below = max((each for each in self.tried if least <= each < here), default=here)
+            above = min((each for each in self.tried if each > here), default=here)
+            middles = [(here + end) // 2 for end in (below, above) if abs(end - here) > self._stride]
+            if not (middles := [each for each in middles if self._may_pay(each)]):
                 return
-            misses = 0 if self.design(chargers) is self._cheapest else misses + 1
+            self.design(middles[0])
 
     def _may_pay(self, chargers: int) -> bool:
-        """Whether so many could cost less than the best so far, were the bill as low as it can be without any move."""
-        best, unlimited = self._cheapest, self._mild.relaxed(np.inf)
+        """Whether so many could cost less than the best so far, with the lowest bill and far fewer moves."""
+        best, unlimited, problem = self._cheapest, self._mild.relaxed(np.inf), self._problem
         assert best is not None and unlimited is not None
-        saving = best.operation.cost - unlimited.bound
-        return not self._problem.is_late and (chargers - best.operation.chargers) * self._price < saving
+        operation, days = best.operation, problem.inputs.days.work_days
+        further = chargers - operation.chargers
+        fewer_moves = min(operation.moves, _MOVES_SPARED_A_DAY * days * further)
+        saving = (
+            operation.schedule.cost
+            - unlimited.bound
+            + fewer_moves * problem.scenario.depot.move_cost * problem.year.repeats
+        )
+        return not problem.is_late and (further < 0 or further * self._price < saving)

@@ -14,8 +14,8 @@ from chargeplan.studies.depot.scenario import Weather
 
 LATE = "late"
 CHARGER_FAILS = "charger_fails"
-# Beyond so many stays, a case is only tested for whether it can be met, as its least bill takes as long as the plan's.
-_MAX_PRICED_STAYS = 2000
+# Beyond this size, a case is only tested for whether it can be met, as its least bill takes as long as the plan's.
+_MAX_PRICED_SIZE = 2000
 
 
 class Outcome(NamedTuple):
@@ -57,6 +57,9 @@ def disruptions(design: Design) -> Iterator[Outcome]:
 
         fleet = design.rota.fleet
         for weather in get_args(Weather)[1:]:
+            if weather == problem.scenario.margins.plan_for:
+                yield Outcome(weather, 0, 0.0, design.on_design_day.schedule.kw)
+                continue
             beyond_kwh = (fleet.duties.kwh - problem.battery(design.charger_kw, weather).usable_kwh).clip(0)
             changed = problem.stays(fleet, design.charger_kw, weather)
             found = outcome(weather, changed, design.chargers, 0 * slot_kwh, beyond_kwh[stays.following] - NOISE_KWH)
@@ -86,7 +89,7 @@ def _replanned(design: Design, stays: Stays, chargers: int) -> tuple[float, Floa
     operator = design.problem.operator(stays, meter, design.charger_kw)
     is_as_planned = chargers >= design.operation.chargers and (stays.arrives == design.stays.arrives).all()
     attempt = operator.fastest(chargers, design.on_design_day.sessions if is_as_planned else None)
-    if not attempt.is_met or len(stays) > _MAX_PRICED_STAYS:
+    if not attempt.is_met or operator.size > _MAX_PRICED_SIZE:
         return float(attempt.unmet_kwh.sum()) * (not attempt.is_met), None
     operation = operator.operate(chargers) or operator.in_sessions(chargers, attempt.sessions)
     return 0.0, operation.schedule.kw if operation else None
