@@ -27,6 +27,8 @@ class Pool(NamedTuple):
     least_vehicles: int
     vehicle_cost: float
     repeats_daily: bool
+    full_at: Floats
+    """In a dated plan, the times at which so many of the vehicles must be full, and charge no more."""
 
 
 class Relaxed(NamedTuple):
@@ -49,6 +51,7 @@ def pooled_bound(pool: Pool, meter: Meter, deadline: float) -> Relaxed | None:
         mean_away = daily_means(pool.leaves, pool.returns, 1.0, HOUR_S)
     else:
         mean_away = step_means(pool.leaves, pool.returns, 1.0, HOUR_S, hours)
+        mean_away += step_means(pool.full_at, pool.full_at + np.inf, 1.0, HOUR_S, hours)
     within_power = model.rows("<=", -pool.kw * mean_away)
     model.add(within_power, kw)
     model.add(within_power, vehicles, -pool.kw)
@@ -71,6 +74,7 @@ def pooled_bound(pool: Pool, meter: Meter, deadline: float) -> Relaxed | None:
         model.add(rows, columns, sign)
     changes = np.bincount(in_hours[0], minlength=3 * hours) - np.bincount(in_hours[1], minlength=3 * hours)
     away = np.cumsum(changes).reshape(3, hours).sum(axis=0)
+    away += np.searchsorted(np.sort(pool.full_at), HOUR_S * np.arange(1, hours + 1), "right")
     within_batteries = model.rows("<=", -pool.usable_kwh * away)
     model.add(within_batteries, lacking)
     model.add(within_batteries, vehicles, -pool.usable_kwh)

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from chargeplan.behind_meter.scenario import SiteScenario, solar_file
+from chargeplan.behind_meter.scenario import SiteScenario, Storage, solar_file
 from chargeplan.business.assumptions import Powers
 from chargeplan.domain.electricity.tariff import Tariff
 from chargeplan.domain.equipment import Charger, Vehicle
@@ -71,7 +71,7 @@ class Depot(Settings):
         False, "Keep the file's vehicles", "Each duty stays with its vehicle, and each trip in its block."
     )
     turnaround_min: float = setting(
-        0.0, "Turnaround", "The least time at the depot between two duties that the plan joins.", ge=0, le=720
+        0.0, "Turnaround", "The least stay at the depot; for a timetable, at least two moves.", ge=0, le=720
     )
     chargers: int | None = setting(None, "Chargers", "Left out, the number that costs least.", ge=1, le=100_000)
     spare_chargers: int = setting(0, "Spare chargers", "Built beside those that are chosen.", ge=0, le=1000)
@@ -194,4 +194,9 @@ class DepotScenario(SiteScenario, FleetScenario):
 
 def smallest_scenario() -> DepotScenario:
     """Return a tiny scenario that passes through every compiled loop."""
-    return DepotScenario(inputs=Inputs(duties="synthetic:4"), depot=Depot(chargers=2))
+    return DepotScenario(
+        inputs=Inputs(duties="synthetic:4"),
+        depot=Depot(chargers=2),
+        storage=Storage(enabled=True),
+        time=TimeGrid(step_min=60),
+    )

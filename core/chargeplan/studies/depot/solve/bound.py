@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from chargeplan.domain.arrays import Ints
 from chargeplan.domain.electricity.prices import bound_after_bill
-from chargeplan.domain.time import DAY_S, max_overlap, max_overlap_daily
+from chargeplan.domain.time import DAY_S, HOUR_S, max_overlap, max_overlap_daily
 from chargeplan.solvers.charging.pooled import Pool, Relaxed, pooled_bound
-from chargeplan.solvers.charging.yard import Meter
+from chargeplan.solvers.charging.yard import NOISE_KWH, Meter
 from chargeplan.solvers.lp.program import NoOptimumError
 from chargeplan.studies.depot.data.timetable import Timetable
 from chargeplan.studies.depot.solve.planning import DepotPlan, Option
@@ -90,8 +91,13 @@ def _with_chargers(plan: DepotPlan, option: Option, relaxation: Relaxation, mete
     def cost(meter: Meter) -> float:
         return relaxed.cost if (relaxed := relaxation(meter)) else np.inf
 
+    crowds, move_cost = _crowds(plan, option), depot.move_cost * problem.year.repeats
     if depot.chargers:
-        return depot.chargers * price + cost(meter.limited_to(depot.chargers * kw))
+        moves = (crowds - depot.chargers).clip(0).sum()
+        return depot.chargers * price + moves * move_cost + cost(meter.limited_to(depot.chargers * kw))
+    # Each charger spares a move in each crowd, which lowers its price; as far as that stays positive.
+    crowds = np.sort(crowds)[::-1][: int(min(price / max(move_cost, 1e-9), len(crowds)))]
+    fixed, price = depot.spare_chargers * price + crowds.sum() * move_cost, price - len(crowds) * move_cost
     if (root := relaxation(meter.with_peak_price(price / kw))) is None:
         return np.inf
     least, below = root.cost, int(root.peak_kw / kw)
@@ -99,7 +105,24 @@ def _with_chargers(plan: DepotPlan, option: Option, relaxation: Relaxation, mete
         fewer = cost(meter.limited_to(below * kw).with_peak_price(price / kw)) if below else np.inf
         more = (below + 1) * price + cost(meter.with_peak_price(price / kw, (below + 1) * kw))
         least = max(least, min(fewer, more))
-    return least + depot.spare_chargers * price
+    return least + fixed
+
+
+def _crowds(plan: DepotPlan, option: Option) -> Ints:
+    """Return for each day the most kept vehicles that stand at the depot together and must charge before they leave.
+
+    Those beyond the number of chargers cannot hold one throughout, so each is moved. No stay counts twice.
+    """
+    if not _keeps_duties(plan):
+        return np.zeros(0, np.int64)
+    stays = plan.problem.stays(plan.design.rota.fleet, option.charger_kw, "mild")
+    is_only = stays.following == np.arange(len(stays))
+    must_charge, crowds = stays.used_kwh > np.where(is_only, 0.0, stays.may_lack_kwh) + NOISE_KWH, []
+    for day in range(len(plan.problem.inputs.days.dates)):
+        rows = np.flatnonzero(must_charge & (stays.arrives // DAY_S == day))
+        times = day * DAY_S + np.arange(0, 2 * DAY_S, HOUR_S / 2)[:, None]
+        crowds.append(((stays.arrives[rows] < times) & (times < stays.leaves[rows])).sum(axis=1).max())
+    return np.array(crowds, np.int64)
 
 
 def _exact(plan: DepotPlan, option: Option) -> Relaxation:
@@ -119,14 +142,18 @@ def _exact(plan: DepotPlan, option: Option) -> Relaxation:
 def _pooled(plan: DepotPlan, option: Option) -> Relaxation:
     problem, scenario = plan.problem, plan.problem.scenario
     (leaves, returns, kwh), efficiency = _tasks(plan), scenario.charger.efficiency
+    fleet, vehicles = plan.design.rota.fleet, _least_vehicles(plan, option)
+    # The plans that are compared must be full again when this one is. A smaller fleet keeps the latest of those times.
+    full_at = np.sort(fleet.stay_ends(problem.battery(option.charger_kw))[fleet.following[0] < 0])[::-1][:vehicles]
     pool = Pool(
         leaves,
         returns,
         kwh / efficiency,
         scenario.vehicle.usable_kwh / efficiency,
         problem.drawn_kw(option.charger_kw),
-        _least_vehicles(plan, option),
+        vehicles,
         problem.per_year(problem.vehicle_cost),
         problem.inputs.days.repeats_daily,
+        full_at,
     )
     return lambda meter: pooled_bound(pool, meter, problem.deadline)

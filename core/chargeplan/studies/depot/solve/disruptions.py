@@ -84,6 +84,8 @@ def _arriving_at(stays: Stays, arrives: Floats) -> Stays:
 
 
 def _replanned(design: Design, stays: Stays, chargers: int) -> tuple[float, Floats | None]:
+    if (stays.leaves <= stays.arrives).all():
+        return float(stays.used_kwh.sum()), None
     site, grid = design.site, design.grid.iloc[0]
     meter = site.limited(site.meter, max(grid["connection_kw"], grid["existing_kw"], design.peak_kw))
     operator = design.problem.operator(stays, meter, design.charger_kw)

@@ -58,10 +58,10 @@ def fewest_vehicles(problem: Problem, tasks: Flags, battery: Battery) -> Rota:
 
 
 def _rules(problem: Problem) -> BlockRules:
-    scenario = problem.scenario
-    return BlockRules(
-        scenario.vehicle.total_kwh_per_km, scenario.depot.layover_min * 60, scenario.depot.turnaround_min * 60
-    )
+    """A bus is not sent to the depot for less time than it takes to get on a charger and off."""
+    scenario, is_timetable = problem.scenario, isinstance(problem.inputs.work, Timetable)
+    turnaround_s = max(scenario.depot.turnaround_min * 60, 2 * problem.move_s * is_timetable)
+    return BlockRules(scenario.vehicle.total_kwh_per_km, scenario.depot.layover_min * 60, turnaround_s)
 
 
 def _of_timetable(problem: Problem, work: Timetable, tasks: Flags, battery: Battery) -> Rota:
@@ -69,7 +69,7 @@ def _of_timetable(problem: Problem, work: Timetable, tasks: Flags, battery: Batt
     keep = scenario.depot.keep_vehicles
     blocks = build_blocks(trips, work.deadheads, battery, _rules(problem), keep, scenario.seed, problem.deadline)
     fleet = Fleet.of(problem.inputs.days, blocks.duties, blocks.vehicle)
-    return Rota.of(fleet, tasks, blocks.duty, blocks.bound, blocks.km_bound)
+    return Rota.of(fleet, tasks, blocks.duty, blocks.kept_bound, blocks.km_bound)
 
 
 def _of_roster(problem: Problem, work: Roster, tasks: Flags, battery: Battery) -> Rota:
