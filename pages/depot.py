@@ -32,11 +32,11 @@ from chargeplan.studies.depot.views.presentation import DAY_CHARTS, PRESENTATION
 from chargeplan.studies.depot.views.words import WEATHER_TITLES
 
 # The heatmap takes the usual sizes around the plan's own, as vans and buses differ tenfold.
-BATTERIES_KWH = (20, 30, 40, 60, 80, 100, 150, 200, 250, 300, 350, 450, 550, 650, 800, 1000)
+BATTERIES_KWH = (20, 30, 40, 60, 80, 100, 150, 200, 250, 300, 350, 450, 550, 650, 800, 1000, 1250)
 POWERS_KW = (7, 11, 22, 40, 60, 100, 150, 250, 350)
 HEATMAP_CAPTION = (
     "Each cell is a whole plan with that one power, and its own number of vehicles and chargers. Grey: part of the "
-    "work stays on fuel, so its cost is not that of the same job."
+    "work stays on fuel, so its cost, shown on pointing at it, is not that of the same job."
 )
 
 
@@ -46,12 +46,15 @@ def controls(form: Form) -> None:
     file_control(form, "inputs.gtfs", "A timetable instead" if has_duties else "Your timetable (GTFS)")
     duties = "Your duties" if has_duties else "A table of duties instead" if has_own else "Or your table of duties"
     file_control(form, "inputs.duties", duties)
+    with st.container():
+        if has_duties:
+            form.control("depot.keep_vehicles")
     form.slider("vehicle.battery_kwh")
     form.slider("charger.kw")
     form.control("charger.other_kw")
     form.select("margins.plan_for", WEATHER_TITLES)
     if has_duties:
-        key_section(form, "Duties", "depot.keep_vehicles", "depot.turnaround_min", "depot.days_per_year")
+        key_section(form, "Duties", "depot.turnaround_min", "depot.days_per_year")
     else:
         form.section("Day, routes and depot", timetable)
     key_section(form, "Vehicle", "vehicle.kwh_per_km", "vehicle.soc_min", "vehicle.soc_max", "vehicle.max_charge_kw")
@@ -117,6 +120,17 @@ def margins(form: Form) -> None:
     form.slider("margins.late_min", steps(0, 120, 10))
 
 
+def assumed_vehicle(shown: Shown) -> None:
+    """Say that duties are taken to be a bus's, until the visitor has chosen assumptions or a price."""
+    state = shown.form.state if shown.form else None
+    if (
+        state
+        and state.upload("inputs.duties")
+        and not (state.settings.assumptions or "vehicle.price" in state.settings.changes)
+    ):
+        st.info("Your duties are planned and priced for city buses. For vans or trucks, choose under “Assumptions”.")
+
+
 def chosen_day(shown: Shown) -> Day:
     """Draw the choice of a day, if the plan has several, and return it."""
     km = shown.cached("days", partial(distance_by_day, shown.result))
@@ -171,7 +185,6 @@ def heatmap_for(shown: Shown) -> HeatmapSpec:
         cost_metric="cost_per_year",
         period="year",
         describe=lambda row: PRESENTATION.left_undone(row) or fleet_and_chargers(row),
-        fixed={"charger.other_kw": ()},
         falls_short=lambda row: bool(PRESENTATION.left_undone(row)),
         caption=HEATMAP_CAPTION,
     )
@@ -182,6 +195,7 @@ render(
         study="depot",
         controls=controls,
         views=[wide_view("Overview", overview, is_early=True), wide_view("Schedule", schedule, is_early=True)],
+        below_answer=assumed_vehicle,
         heatmap=heatmap_for,
     )
 )

@@ -88,7 +88,9 @@ def test_every_input_of_every_sample_can_be_a_frame(study):
     sample = chargeplan.load_scenario(sample_scenario_file(study))
     frames = {
         key: geopandas.read_file(path) if path.endswith(".geojson") else pd.read_csv(path)
+        # A timetable is many tables.
         for key, path in input_files(sample).items()
+        if key != "inputs.gtfs"
     }
     of_frames, of_files = (
         list(tables_within(STUDIES[study].read(scenario, Workspace())))

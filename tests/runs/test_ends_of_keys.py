@@ -47,6 +47,7 @@ REFUSED = {
         f"{BATTERY_HIGH.format('vehicle')} vehicle.battery_kwh vehicle.kwh_per_km_per_battery_kwh dynamics.mass_kg "
         "dynamics.rolling_resistance dynamics.auxiliary_kw schedule.least_stop_min schedule.start_soc",
     ),
+    "depot": ("vehicle.soc_max", ""),
     "corridor": (
         f"{BATTERY_LOW.format('vehicle')} vehicle.max_charge_kw solver.time_limit_s demand.share_by_hour charger.kw "
         "sites.limit_kw budget.total_price",

@@ -27,6 +27,8 @@ CASES = [
     ("overstay", {"overstay.sizing": "served_share"}, 1),
     ("pricing", {"pricing.comparisons": True}, 2),
     ("vehicle_schedule", {"comparison.others": True}, 1),
+    ("depot", {}, 1),
+    ("depot", {"margins.plan_for": "cold", "vehicle.battery_kwh": 300}, 1),
     ("corridor", {"corridor.compare": True, "corridor.outages": True}, 2),
     ("corridor", {"corridor.compare": True, "corridor.strategy": "min_time"}, 1),
 ]

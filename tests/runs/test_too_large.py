@@ -30,6 +30,7 @@ GENERATED = {
     "truck_routes": "customers",
     "truck_game": "customers",
     "vehicle_schedule": "traces",
+    "depot": "duties",
 }
 LONG_SIMULATION = {"simulation.days": 92, "simulation.runs": 200, "fleet.vehicles": 100_000}
 LONG_WAITS = {"simulation.max_wait_min": 1440, "dispatch.rule": "batched", "dispatch.batch_s": 5, "fleet.vehicles": 5}

@@ -65,6 +65,8 @@ class Scenario(Settings):
     """The assumptions that the study's page and `chargeplan new` start from."""
     can_export: ClassVar[bool] = False
     """Whether its load can turn negative, so that an export price counts."""
+    alternatives: ClassVar[dict[str, str]] = {}
+    """For a key, the list of other values that the study may take in its place. A sweep of the key empties that."""
     own_keys: ClassVar[dict[str, str]] = {}
     """Each of the study's keys for something that assumptions also give, with their keys for it, apart by spaces.
 

@@ -1,11 +1,11 @@
 """A folder to start from: a study's sample scenario, commented, beside its assumptions and copies of its inputs."""
 
+import gzip
 import os
 from pathlib import Path
 
 from chargeplan.business.assumptions import PRESETS, preset_figures
 from chargeplan.domain.errors import InputError
-from chargeplan.readers.formats.files import read_bytes
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.scenarios.assumptions_file import assumptions_toml
 from chargeplan.runs.scenarios.commented import commented_toml
@@ -44,9 +44,14 @@ def write_new_scenario(study: str, folder: Path, preset: str | None = None) -> l
     files = {
         folder / "scenario.toml": scenario.encode(),
         folder / _ASSUMPTIONS: assumptions_toml(preset, preset_figures(preset)).encode(),
-        **{folder / names[key]: read_bytes(path) for key, path in sources.items()},
+        **{folder / names[key]: _contents(path) for key, path in sources.items()},
     }
     if taken := next(filter(os.path.lexists, files), None):
         raise InputError(f"{taken} exists already, so nothing was written. Choose another --out.")
     write_files(files, [])
     return list(files)
+
+
+def _contents(path: Path) -> bytes:
+    """A timetable stays the zip that it is."""
+    return gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()

@@ -16,6 +16,13 @@ C load /200/
 r rate /1/
 g inverse /1/
 v speed /1/"""
+# Two days of a depot. No bus can drive the last duty.
+DUTIES = """duty,vehicle,leaves,returns,km
+**A**,<b>B,2025-03-03 06:00,2025-03-03 18:00,150
+b,two,2025-03-03 07:00,2025-03-04 00:30,120
+c,<b>B,2025-03-04 06:00,2025-03-04 18:00,180
+far,three,2025-03-04 05:00,2025-03-04 22:00,600
+"""
 CHANGES = {
     "siting": {"time.step_min": 60, "siting.max_zones": 2, "solver.gap": 0.2, "siting.level_kwh": 1.0},
     "simulation": {
@@ -29,6 +36,7 @@ CHANGES = {
     "overstay": {"demand.horizon_years": 1},
     "pricing": {"pricing.days": 1, "pricing.drivers_per_day": 4, "pricing.comparisons": False, "station.poles": 1},
     "vehicle_schedule": {"stations.candidates": 1, "time.step_min": 5},
+    "depot": {"charger.other_kw": ()},
 }
 
 
@@ -45,6 +53,8 @@ def small_case(study, folder):
     elif study == "vehicle_schedule":
         traces = generate_traces(2, 1).replace({"synthetic-1": "**A**", "synthetic-2": "<b>B"})
         files["traces"] = written(traces, folder / "traces.csv")
+    elif study == "depot":
+        files["duties"] = file_with(DUTIES, folder, "duties.csv")
     return CHANGES.get(study, {}), {f"inputs.{kind}": path for kind, path in files.items()}
 
 

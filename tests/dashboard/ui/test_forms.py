@@ -22,6 +22,7 @@ CHANGES = {
     "overstay": {"interchange.cost_per_swap": 0.025, "overstay.sizing": "served_share"},
     "truck_game": {"provider.ports": (1, 0, 2), "provider.sets_fee": True},
     "vehicle_schedule": {"schedule.objective": "report"},
+    "depot": {"depot.routes": ("1", "2"), "depot.date": "2025-01-04", "depot.lat": 40.0, "depot.lon": -100.0},
 }
 
 

@@ -56,10 +56,14 @@ def test_every_benchmark_is_recognised_and_can_be_shown(shared):
         ("truck_game", "inputs.sites"),
         ("vehicle_schedule", "inputs.traces"),
         ("corridor", "inputs.links"),
+        ("depot", "inputs.duties"),
+        ("depot", "inputs.gtfs"),
+        ("depot", "inputs.load"),
     ],
 )
 def test_an_error_in_reading_says_which_file_it_is_about(tmp_path, study, key):
-    assert error_of(study, {key: str(file_with("this,that\nx,y\n", tmp_path))}).key == key
+    rival = {"inputs.duties": None} if key == "inputs.gtfs" else {}
+    assert error_of(study, {key: str(file_with("this,that\nx,y\n", tmp_path)), **rival}).key == key
 
 
 def test_trips_that_cannot_be_placed_ask_for_the_zone_file(tmp_path):

@@ -33,6 +33,7 @@ SHORTER = {
     "overstay": {"demand.horizon_years": 1, "inputs.charging": "synthetic:20"},
     "pricing": {"inputs.charging": "synthetic:60", "station.poles": 3, "pricing.comparisons": False, "pricing.days": 2},
     "vehicle_schedule": {"inputs.traces": "synthetic:1", "stations.candidates": 1, "time.step_min": 15},
+    "depot": {"depot.routes": ["2"]},
     "corridor": {"solver.gap": 0.2, "corridor.compare": False},
 }
 
@@ -111,6 +112,7 @@ def test_the_compared_load_is_that_of_the_mean_day(result):
         "truck_routes": lambda: tables["ports"]["energy_kwh"].sum() / 300,
         "truck_game": lambda: tables["ports"]["energy_kwh"].sum() / 300,
         "vehicle_schedule": lambda: figures["energy_kwh"] / 5,
+        "depot": lambda: figures["energy_kwh"] + 24 * tables["load_parts"]["building_kw"].mean(),
     }[result.study]()
     assert 24 * np.mean(kw) == pytest.approx(kwh_a_day, rel=0.01)
 

@@ -59,6 +59,11 @@ def log():
     return visits.assign(visit_id=visits.index)
 
 
+def duties():
+    times = {"leaves": "06:00", "returns": ["14:00", "15:00", "16:00", "17:00"]}
+    return pd.DataFrame({"duty_id": range(4), "vehicle_id": range(4), **times, "distance_km": [90, 120, 150, 900]})
+
+
 def case(study):
     """Its input tables, and its other keys."""
     vehicle, trips = {"vehicle.name": NAME}, {"trips": generate_trips(40), "stations": stations()}
@@ -73,6 +78,7 @@ def case(study):
         "truck_routes": (freight, trucks),
         "truck_game": (freight, trucks | {"provider.max_fee_per_kwh": 0.3}),
         "vehicle_schedule": ({"traces": generate_traces(1, 2), "stations": stations()}, vehicle),
+        "depot": ({"duties": duties()}, vehicle | {"depot.keep_vehicles": True}),
         "corridor": ({key: highways(4)[key] for key in ("nodes", "links")}, vehicle | {"corridor.outages": True}),
     }[study]
 
@@ -118,7 +124,8 @@ def result(request, tmp_path_factory):
 
 def test_in_maps_and_charts(result):
     content = content_of(result, "")
-    pictures = [*content.pictures, *(one for part in content.sections.values() for one in part.pictures.values())]
+    sections = content.sections | content.own_sections
+    pictures = [*content.pictures, *(one for part in sections.values() for one in part.pictures.values())]
     drawings = [picture.drawing for picture in pictures] + only_on_its_page(result)
     # Pricing draws no names.
     assert (NAME in "".join(map(as_seen, drawings))) == (result.study != "pricing")

@@ -70,6 +70,7 @@ def test_a_benchmark_says_that_it_overrides_the_customers(tmp_path):
         ("truck_routes", {}, {"inputs.instance": "instance"}),
         ("pricing", {"pricing.comparisons": False, "controller.method": "global"}, {"tariff.file": "tariff"}),
         ("vehicle_schedule", {"vehicle.kwh_per_km": 0.15}, {"tariff.file": "tariff"}),
+        ("depot", {"grid.limit_kw": 400, "depot.spare_chargers": 2}, {"tariff.file": "tariff"}),
         ("corridor", {"corridor.cargo": "goods"}, {"tariff.file": "tariff"}),
     ],
 )

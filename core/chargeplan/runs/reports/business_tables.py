@@ -21,6 +21,7 @@ from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.time import DAYS_PER_YEAR
 from chargeplan.domain.wording import counted
+from chargeplan.runs.reports.site_names import is_one_site
 from chargeplan.runs.storage.saved_run import SavedRun
 
 _FLEET_TITLES = {"electric": "Electric", "fuel": "On fuel"}
@@ -138,6 +139,9 @@ def _rests_on(result: Result, fleet: str, item: str, display: Display) -> str:
         return f"{display.distance(km)} at {per_distance(today / km, display)}{later}"
     if item == "demand_charges":
         return _billed_peaks(result, today, display)
+    if item == "moving_vehicles":
+        moves = short_number(result.metrics["moves_per_day"])
+        return f"{moves} moves a working day, at {display.cents(value_at(result.scenario, 'depot.move_cost'))}"
     if item == CONNECTION_ITEM:
         # Its purchases are kilowatts and transformers, which cannot be counted together.
         return f"upgrades for {display.money(bought['amount'].sum())}, as under Grid connection"
@@ -153,11 +157,18 @@ def _rests_on(result: Result, fleet: str, item: str, display: Display) -> str:
 def _billed_peaks(result: Result, cost_per_year: float, display: Display) -> str:
     """Name the peaks that are paid for. Each station has a meter, so they add up to more than the fleet's one peak."""
     tariff, months = value_at(result.scenario, "tariff"), result.tables.get("bill", pd.DataFrame())
+    rate, days = tariff.demand_charge_per_kw_day, result.scenario.terms.operating_days
+    if is_one_site(result):
+        added = "what charging adds to the site's peak"
+        is_daily = rate and not tariff.file
+        return (
+            f"{added}: {cost_per_year / rate / days:,.0f} kW a day, at {display.rate(rate)} a kW" if is_daily else added
+        )
     if tariff.file and len(months):
         return f"each meter's own peaks by month and period, which add up to {months['peak_kw'].max():,.0f} kW"
-    if tariff.file or not (rate := tariff.demand_charge_per_kw_day):
+    if tariff.file or not rate:
         return "each meter's own peaks"
-    kw = cost_per_year / rate / result.scenario.terms.operating_days
+    kw = cost_per_year / rate / days
     return f"each meter's own daily peak, which add up to {kw:,.0f} kW, at {display.rate(rate)} a kW"
 
 

@@ -12,7 +12,7 @@ from chargeplan.charts.sections import Section, TextTable
 from chargeplan.domain.electricity.connection import Connection
 from chargeplan.domain.result import Result
 from chargeplan.domain.wording import counted
-from chargeplan.runs.reports.site_names import site_columns
+from chargeplan.runs.reports.site_names import is_one_site, site_columns
 
 # With four bars each, more would not fit a printed page.
 _MAX_CHARTED_SITES = 8
@@ -35,6 +35,8 @@ def grid_section(result: Result, display: Display) -> Section:
     if "zone" in grid and not grid["zone"].duplicated().any():
         # A station's id names the power of its own chargers, which is not that of the zone's meter.
         sites["Site"] = grid["zone"].astype(str)
+    if is_one_site(result):
+        sites["Site"] = "The site"
     return Section(
         sentence=f"{_application(grid, display)} {_effect_of_managing(grid)}",
         key_figures=_key_figures(grid, display),
@@ -57,13 +59,17 @@ def _is_unpriced(grid: pd.DataFrame) -> bool:
     return bool(grid["upgrade_kw"].any() and not grid["upgrade_cost"].any())
 
 
+def _at_sites(is_counted: pd.Series) -> str:
+    return f" at {counted(is_counted.sum(), 'site')}" if len(is_counted) > 1 else ""
+
+
 def _application(grid: pd.DataFrame, display: Display) -> str:
     total, new = _kw(grid["connection_kw"].sum()), _kw(grid["upgrade_kw"].sum())
-    where = counted((grid["connection_kw"] > 0).sum(), "site")
+    where = _at_sites(grid["connection_kw"] > 0)
     if not grid["upgrade_kw"].any():
-        return f"The plan needs {total} at {where}, and no connection has to be upgraded."
+        return f"The plan needs {total}{where}, and no connection has to be upgraded."
     cost = "is not priced" if _is_unpriced(grid) else f"costs {display.money(grid['upgrade_cost'].sum())}"
-    return f"Apply for {total} at {where}{'' if new == total else f', of which {new} is new'}. The upgrade {cost}."
+    return f"Apply for {total}{where}{'' if new == total else f', of which {new} is new'}. The upgrade {cost}."
 
 
 def _effect_of_managing(grid: pd.DataFrame) -> str:
@@ -81,7 +87,7 @@ def _key_figures(grid: pd.DataFrame, display: Display) -> list[KeyFigure]:
     installed, new = _kw(grid["installed_kw"].sum()), _kw(grid["upgrade_kw"].sum())
     return [
         KeyFigure("To apply for", _kw(grid["connection_kw"].sum()), None, f"{installed} installed"),
-        KeyFigure("Upgrade cost", cost, None, f"for {new} more at {counted((grid['upgrade_kw'] > 0).sum(), 'site')}"),
+        KeyFigure("Upgrade cost", cost, None, f"for {new} more{_at_sites(grid['upgrade_kw'] > 0)}"),
         KeyFigure(f"{'Added' if saved < 0 else 'Saved'} by managing", _kw(abs(saved)), None, f"of peak{added_up}"),
     ]
 
@@ -99,7 +105,8 @@ def _cost_basis(grid: pd.DataFrame, keys: Connection, display: Display) -> Itera
     if keys.transformer_price and transformers[by_keys].any():
         prices += (
             f", and {display.money(keys.transformer_price)} for a transformer where more than "
-            f"{_kw(keys.transformer_above_kw)} is new ({counted(transformers[by_keys].sum(), 'site')})"
+            f"{_kw(keys.transformer_above_kw)} is new"
+            + (f" ({counted(transformers[by_keys].sum(), 'site')})" if len(grid) > 1 else "")
         )
     if not by_keys.all():
         yield f"At {_sites(int((~by_keys).sum()), grid)}, the cost rests on the scenario's own price for an upgrade."
@@ -144,7 +151,11 @@ def _chart(grid: pd.DataFrame, sites: pd.DataFrame) -> Picture:
     figure = curves.grouped_bars(places, series, "{:,.0f}".format, "Power (kW)")
     figure.update_yaxes(tickvals=places, ticktext=list(map(theme.as_typed, labels)))
     some = f"The {len(shown)} largest of {len(grid):,} sites. " if len(shown) < len(grid) else ""
-    return Picture("Power by site", figure, f"{some}Unmanaged, every vehicle charges at full power from its arrival.")
+    return Picture(
+        "Power by site" if len(grid) > 1 else "The site's power",
+        figure,
+        f"{some}Unmanaged, every vehicle charges at full power from its arrival.",
+    )
 
 
 def _table(grid: pd.DataFrame, sites: pd.DataFrame, display: Display) -> TextTable:
@@ -166,4 +177,6 @@ def _table(grid: pd.DataFrame, sites: pd.DataFrame, display: Display) -> TextTab
     if len(grid) > 1:
         rows = pd.concat([rows, pd.DataFrame([{"Site": "Total"} | total])], ignore_index=True)
         note = "Each site is a meter with its own peak. Unless all peak at once, they never draw the sum together."
-    return TextTable("Each site, in kW", rows.astype(object).fillna(""), note, list(amounts))
+    return TextTable(
+        "Each site, in kW" if len(grid) > 1 else "In kW", rows.astype(object).fillna(""), note, list(amounts)
+    )

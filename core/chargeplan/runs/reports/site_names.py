@@ -2,10 +2,16 @@
 
 import pandas as pd
 
+from chargeplan.domain.electricity.connection import ONLY_SITE
 from chargeplan.domain.result import Result
 from chargeplan.runs.registry import STUDIES
 
 _TITLES = {"name": "Name", "lat": "Latitude", "lon": "Longitude"}
+
+
+def is_one_site(result: Result) -> bool:
+    """Tell whether the study plans a single site, which needs no name."""
+    return "grid" in result.tables and list(result.tables["grid"]["station_id"]) == [ONLY_SITE]
 
 
 def site_columns(result: Result, ids: pd.Series) -> pd.DataFrame:

@@ -75,8 +75,9 @@ class Sweep:
 
 
 def _cell(scenario: Scenario, change: dict[str, Any]) -> Cell:
+    emptied = {others: () for key, others in scenario.alternatives.items() if key in change}
     try:
-        varied = changed(scenario, change)
+        varied = changed(scenario, emptied | change)
     except InputError as error:
         return Cell(change, None, str(error))
     unused = {key: cause for key in change if (cause := varied.why_unused(full_key(varied, key)))}

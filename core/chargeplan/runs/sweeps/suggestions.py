@@ -20,6 +20,7 @@ def variable_keys(scenario: Scenario, first: Sequence[str]) -> list[str]:
         key
         for key, field in fields_of(scenario).items()
         if not key.startswith(_NOT_VARIED)
+        and key not in scenario.alternatives.values()
         and not scenario.why_unused(key)
         and (choices_of(field) or any(kind in str(field.annotation) for kind in ("int", "float", "bool")))
     ]

@@ -74,8 +74,8 @@ class _Walk:
         trips = _in_seconds(runs, "start_time", "end_time").assign(
             duty_id=planned["duty_id"], vehicle_id=planned["vehicle_id"]
         )
-        trips = trips.sort_values(["start", "end"], kind="stable").join(
-            self._duties.set_index("duty_id"), "duty_id", rsuffix="_duty"
+        trips = trips.sort_values(["start", "end"], kind="stable").merge(
+            self._duties, "left", "duty_id", suffixes=("", "_duty")
         )
         yield "a trip has its duty's vehicle", trips["vehicle_id"] == trips["vehicle_id_duty"]
 

@@ -161,6 +161,7 @@ class DepotScenario(SiteScenario, FleetScenario):
     preset: ClassVar[Preset] = "bus"
     # A stated power is not swapped for one of the assumptions' others.
     own_keys: ClassVar[dict[str, str]] = {"charger.kw": "charger.other_kw"}
+    alternatives: ClassVar[dict[str, str]] = own_keys
 
     study: Literal["depot"] = setting("depot", "Study", "The study to run.")
     inputs: Inputs

@@ -18,6 +18,10 @@ from chargeplan.studies.depot.solve.planning import DepotPlan
 # Powers that are closer than this are one stretch.
 _SAME_KW = 1e-6
 _EMPTY_SLOT_KWH = 1e-9
+_TRIP_COLUMNS = [
+    *("vehicle_id", "trip_id", "start_time", "end_time", "duty_id", "route_id", "route_name"),
+    *("start_name", "end_name", "distance_km", "electric"),
+]
 
 
 class Charging:
@@ -126,10 +130,7 @@ def timetable_tables(plan: DepotPlan, timetable: Timetable, names: tuple[Names, 
     for rota, own in zip((design.rota, plan.remainder), names, strict=True):
         vehicle[rota.tasks], duty[rota.tasks] = own.vehicle[rota.duty[rota.tasks]], own.duty[rota.duty[rota.tasks]]
     trips = runs.assign(vehicle_id=vehicle, duty_id=duty, electric=design.rota.tasks)
-    columns = (
-        "vehicle_id trip_id start_time end_time duty_id route_id route_name start_name end_name distance_km electric"
-    )
-    trips = trips[columns.split()].astype({"vehicle_id": "str", "duty_id": "str"})
+    trips = trips[_TRIP_COLUMNS].astype({"vehicle_id": "str", "duty_id": "str"})
     electric_share = trips.groupby("route_id")["electric"].mean()
     depot = {"station_id": "depot", "lat": timetable.depot_lat, "lon": timetable.depot_lon}
     return {

@@ -1,5 +1,6 @@
 """The section "Fleet and chargers": how many of each, the other chargers that were tried, and what managing saves."""
 
+import calendar
 from collections.abc import Callable, Iterator
 
 import pandas as pd
@@ -33,7 +34,7 @@ def charger_section(result: Result, display: Display) -> Section:
         key_figures=_key_figures(result, display),
         note=" ".join(_basis(result, display)),
         pictures={"chargers": chargers} if chargers else {},
-        tables=[*options, _policies(result, display), _costs(result, display)],
+        tables=[*options, _policies(result, display), _months(result, display), _costs(result, display)],
         downloads={"vehicles": "Each vehicle", "bill": "The bill by month", "load_parts": "The load, step by step"},
     )
 
@@ -122,6 +123,34 @@ def _policies(result: Result, display: Display) -> TextTable:
         note += f" Duties short and peaks include a day {WEATHER_WORDS[weather]}."
     note += " Peaks are the whole site's. Electricity is what charging adds to the building's bill."
     return TextTable("Against charging on arrival", rows, note, list(rows)[1:])
+
+
+def _months(result: Result, display: Display) -> TextTable:
+    bill = result.tables["bill"]
+    # Credits for exports, and a minimum charge.
+    bill = bill.assign(
+        other=(bill["total_cost"] - bill[["energy_cost", "demand_cost", "fixed_cost"]].sum(axis=1)).round()
+    )
+    costs = {
+        "energy_cost": "Energy",
+        "demand_cost": "Demand",
+        "fixed_cost": "Fixed",
+        "other": "Other",
+        "total_cost": "For charging",
+        "site_total_cost": "Whole site",
+    }
+    rows = pd.DataFrame(
+        {
+            "Month": [*(calendar.month_abbr[int(month)] for month in bill["month"]), "All"],
+            "Charged": [f"{kwh:,.0f} kWh" for kwh in (*bill["energy_kwh"], bill["energy_kwh"].sum())],
+            "Site's peak": map(kw, (*bill["peak_kw"], bill["peak_kw"].max())),
+        }
+    )
+    for column, title in costs.items():
+        if bill[column].any():
+            rows[title] = [display.whole(cost) for cost in (*bill[column], bill[column].sum())]
+    note = "At today's prices, in mild weather. All but the last column and the peak are what charging adds."
+    return TextTable("The electricity bill by month", rows, note, list(rows)[1:])
 
 
 def _costs(result: Result, display: Display) -> TextTable:

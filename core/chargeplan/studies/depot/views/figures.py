@@ -91,8 +91,9 @@ def charge_chart(day: Day, _: Display) -> Picture | None:
 def load_chart(day: Day, display: Display) -> Picture | None:
     """Draw the site's load on the day's date: the building, the plan, charging on arrival, the limit and the prices."""
     result, parts = day.result, day.result.tables["load_parts"]
-    # The small hours of the plan's first date belong to a day that has no load of its own.
-    parts = parts[parts["time"].dt.normalize() == max(day.midnight, parts["time"].iloc[0].normalize())]
+    # A day that only has work in its small hours may lie before the plan's dates, or in a gap between them.
+    dates = parts["time"].dt.normalize()
+    parts = parts[dates == dates[dates >= day.midnight].min()]
     if not has_electric(result) or parts.empty:
         return None
     building, weather = parts["building_kw"].to_numpy(), design_weather(result)
@@ -103,7 +104,7 @@ def load_chart(day: Day, display: Display) -> Picture | None:
     caption = f"Peak {kw(planned.max())}, against {kw(unmanaged.max())} with charging on arrival on the same chargers"
     if weather != "mild":
         line = {"color": theme.PLAN, "shape": "hv", "width": 1.5, "dash": "dot"}
-        figure.add_trace(curves.by_steps(hard, WEATHER_TITLES[weather], line=line))
+        figure.add_trace(curves.by_steps(hard, f"Plan, {WEATHER_TITLES[weather].lower()}", line=line))
         caption += f", and {kw(hard.max())} for the plan {WEATHER_WORDS[weather]}"
     curves.add_base_load(figure, building, "Building")
     top = _add_limit(figure, result, max(planned.max(), unmanaged.max(), hard.max()))

@@ -57,7 +57,9 @@ def certainty(result: Result, _: Display) -> str:
         cost = "No plan for the same electric work costs less."
     else:
         cost = f"The cost is within {max(result.gap, _MIN_GAP):.1%} of the least for the same electric work."
-    return f"{sized} {fewest_vehicles(result)} {cost}"
+    is_assumed = "trips" in result.tables and value_at(result.scenario, "depot.lat") is None
+    place = " The depot is assumed to be at the most central terminus." if is_assumed else ""
+    return f"{sized} {fewest_vehicles(result)} {cost}{place}"
 
 
 def fewest_vehicles(result: Result) -> str:

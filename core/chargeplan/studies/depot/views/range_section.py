@@ -32,11 +32,11 @@ def range_section(result: Result, display: Display) -> Section:
     note = margins(result)
     if "trips" in result.tables:
         note += (
-            f" A duty runs from the depot and back, and was built to fit the battery "
+            f" A duty runs from the depot and back. The electric ones were built to fit the battery "
             f"{WEATHER_WORDS[design_weather(result)]}. Sizing the plan for a harder day builds shorter ones."
         )
     return Section(
-        sentence=_sentence(result),
+        sentence=range_sentence(result),
         note=note,
         pictures={"range": _chart(result)},
         tables=[_by_weather(result), *([_not_electric(result, display)] if on_fuel else [])],
@@ -47,7 +47,8 @@ def range_section(result: Result, display: Display) -> Section:
     )
 
 
-def _sentence(result: Result) -> str:
+def range_sentence(result: Result) -> str:
+    """Say how many of the duties are within range in each weather."""
     possible = result.tables["weather"].set_index("weather")["duties_possible"]
     duties, battery = result.metrics["duties"], value_at(result.scenario, "vehicle.battery_kwh")
     lead = f"With {battery:,.6g} kWh, a vehicle can drive"

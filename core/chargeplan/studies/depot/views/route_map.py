@@ -36,5 +36,5 @@ def route_map(result: Result, _: Display) -> Picture | None:
     legend = [*(_KINDS[each] for each in np.unique(kind)), (theme.CHARGING, "Depot")]
     caption = f"{counted(len(trips), 'trip')} on {counted(trips['route_id'].nunique(), 'route')}."
     if value_at(result.scenario, "depot.lat") is None:
-        caption += " The depot's place was not given, so it is taken to be the most central terminus."
+        caption += " The depot's place is assumed."
     return Picture("The routes", maps.Map(maps.deck([lines, dot, maps.label_layer(mark, view)], view), legend), caption)

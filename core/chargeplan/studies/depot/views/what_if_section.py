@@ -10,17 +10,22 @@ from chargeplan.charts.sections import Section, TextTable
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.wording import counted
-from chargeplan.studies.depot.views.words import NOTHING, WEATHER_TITLES, kw, margins
+from chargeplan.studies.depot.views.words import NOTHING, WEATHER_TITLES, has_electric, kw, margins
 
 _HARD_WEATHER = {"cold": "the cold", "aged": "aged batteries", "cold_and_aged": "the cold with aged batteries"}
 _CASES = 2 + len(_HARD_WEATHER)
 
 
 def what_if_section(result: Result, display: Display) -> Section:
-    """Return the section of a complete result that has electric vehicles."""
+    """Return the section of a plan that has electric vehicles."""
+    if "what_if" not in result.tables:
+        return Section(sentence="The bad days follow once the run is complete.")
     cases = result.tables["what_if"]
-    late = f"{value_at(result.scenario, 'margins.late_min'):g} min late"
-    titles = {"late": f"Every vehicle is {late}", "charger_fails": "The busiest charger fails", **WEATHER_TITLES}
+    titles = {
+        "late": f"Every vehicle is {_late(result)}",
+        "charger_fails": "The busiest charger fails",
+        **WEATHER_TITLES,
+    }
     rows = pd.DataFrame(
         {
             "What if": cases["case"].map(titles),
@@ -41,11 +46,20 @@ def what_if_section(result: Result, display: Display) -> Section:
         note += " A large plan is only tested for whether it holds, and has no peak or bill here."
     amounts = ["Duties short the first time", "Year's peak", "Electricity a year"]
     return Section(
-        sentence=" ".join(_findings(cases, late)),
+        sentence=what_if_sentence(result),
         note=" ".join([margins(result), *_remedies(cases)]),
         tables=[TextTable("Each case", rows, note, amounts)] if len(cases) else [],
         downloads={"what_if": "The cases"} if len(cases) else {},
     )
+
+
+def what_if_sentence(result: Result) -> str:
+    """Say what late returns and a failed charger do, if any vehicle is electric."""
+    return " ".join(_findings(result.tables["what_if"], _late(result))) if has_electric(result) else ""
+
+
+def _late(result: Result) -> str:
+    return f"{value_at(result.scenario, 'margins.late_min'):g} min late"
 
 
 def _replanned(case: Any) -> str:
@@ -56,11 +70,15 @@ def _findings(cases: pd.DataFrame, late: str) -> Iterator[str]:
     leads = {"late": f"If every vehicle returns {late}", "charger_fails": "If the busiest charger fails"}
     for case in cases[cases["case"].isin(leads)].itertuples():
         short = case.duties_short_as_printed
-        first = f"{counted(short, 'duty')} {'is' if short == 1 else 'are'} short" if short else "no duty is short"
+        first = "every duty still leaves on time with enough charge"
+        if short:
+            first = f"{counted(short, 'duty')} would leave {'late or ' if case.case == 'late' else ''}short of charge"
         if case.holds_replanned:
-            then = ", but a new schedule makes up for it" if short else ""
+            then = ", but charging can be planned for it" if short else ""
         else:
-            then = f" the first time, {'and' if short else 'but'} no schedule was found that makes up for it every day"
+            then = (
+                f" the first time, {'and' if short else 'but'} no charging plan was found that copes with it every day"
+            )
         yield f"{leads[case.case]}, {first}{then}."
     if len(cases) < _CASES:
         yield f"The time ran out after {len(cases)} of {_CASES} cases: raise the time limit for the rest."
