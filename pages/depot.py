@@ -52,6 +52,9 @@ def controls(form: Form) -> None:
     form.slider("vehicle.battery_kwh")
     form.slider("charger.kw")
     form.control("charger.other_kw")
+    with st.container():
+        if form.value("charger.other_kw"):
+            st.caption("The plan takes the best of all these powers.")
     form.select("margins.plan_for", WEATHER_TITLES)
     if has_duties:
         key_section(form, "Duties", "depot.turnaround_min", "depot.days_per_year")
@@ -148,10 +151,10 @@ def overview(shown: Shown) -> None:
         name: shown.cached((name, day.midnight), partial(draw, day, shown.display)) for name, draw in DAY_CHARTS.items()
     }
     pictures |= {name: shown.picture(name) for name in ("map", "peaks")}
-    order = [name for name in ("timeline", "load", "map", "charge", "peaks") if pictures[name]]
-    for place, name in (*grid(order[:1], 1), *grid(order[1:], 2)):
+    drawn = [(name, picture) for name in ("timeline", "load", "map", "charge", "peaks") if (picture := pictures[name])]
+    for place, (name, picture) in (*grid(drawn[:1], 1), *grid(drawn[1:], 2)):
         with place:
-            result_view.picture(pictures[name], f"depot.{name}", shown.wants_basemap)
+            result_view.picture(picture, f"depot.{name}", shown.wants_basemap)
 
 
 def schedule(shown: Shown) -> None:

@@ -177,6 +177,11 @@ def test_bad_days_that_were_not_tried_are_not_passed_over(shared_charger):
     assert whole.tables[0].rows.iloc[1].tolist()[:3] == ["The busiest charger fails", "1", "Lacks 250 kWh a day"]
 
 
+def test_a_duty_that_would_leave_late_is_not_said_to_be_mended_by_charging(plan):
+    section = content_of(plan("a,A,06:00,12:00,20\nb,A,12:10,18:00,20\n"), "").own_sections["Bad days"]
+    assert section.sentence.startswith("If every vehicle returns 30 min late, 1 duty would leave late. If the busiest")
+
+
 def test_a_sweep_of_the_power_takes_no_other_power(mixed):
     scenario = changed(mixed.scenario, {"charger.other_kw": (60, 100)})
     assert [cell.scenario.charger.powers for cell in Sweep(scenario, {"charger.kw": [22]}).cells()] == [[22]]

@@ -1,5 +1,7 @@
 """The section "Range": which duties a battery can drive in each weather, and what the others lack."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -12,7 +14,7 @@ from chargeplan.domain.settings import value_at
 from chargeplan.domain.wording import counted, plural
 from chargeplan.studies.depot.results.diagnostics import WEATHER_WORDS
 from chargeplan.studies.depot.results.range_tables import BATTERY, CHARGING_TIME, SAME_VEHICLE, SITE
-from chargeplan.studies.depot.views.words import NOTHING, WEATHER_TITLES, design_weather, margins, per_cent
+from chargeplan.studies.depot.views.words import NOTHING, WEATHER_TITLES, design_weather, is_mixed, margins, per_cent
 
 _REASONS = {
     BATTERY: "Beyond a full battery",
@@ -39,7 +41,7 @@ def range_section(result: Result, display: Display) -> Section:
         sentence=range_sentence(result),
         note=note,
         pictures={"range": _chart(result)},
-        tables=[_by_weather(result), *([_not_electric(result, display)] if on_fuel else [])],
+        tables=[_by_weather(result), *(_on_fuel(result, display) if on_fuel else [])],
         downloads={
             "duty_range": "Each duty's range",
             **({"not_electric": "All that stays on fuel"} if on_fuel else {}),
@@ -57,6 +59,11 @@ def range_sentence(result: Result) -> str:
     return (
         f"{lead} {possible['mild']:,} of {counted(duties, 'duty')} in mild weather, {possible['cold']:,} in the cold, "
         f"{possible['aged']:,} with an aged battery, and {possible['cold_and_aged']:,} with both."
+        + (
+            " Those on fuel were put together with no regard to range."
+            if "trips" in result.tables and is_mixed(result)
+            else ""
+        )
     )
 
 
@@ -94,9 +101,18 @@ def _by_weather(result: Result) -> TextTable:
     return TextTable("By weather and the battery's age", rows, note, list(rows)[1:])
 
 
-def _not_electric(result: Result, display: Display) -> TextTable:
+def _on_fuel(result: Result, display: Display) -> Iterator[TextTable]:
     table = result.tables["not_electric"]
-    noun, shown = table.columns[0].removesuffix("_id"), table.head(_MAX_LISTED)
+    noun, counts = table.columns[0].removesuffix("_id"), table["reason"].map(_REASONS).value_counts()
+    column = plural(noun).capitalize()
+    rows = pd.DataFrame({"Reason": counts.index, column: counts.map("{:,}".format).to_numpy()})
+    yield TextTable(f"Why {plural(noun)} stay on fuel", rows, amounts=[column])
+    if len(lacking := table[table["reason"].isin([BATTERY, CHARGING_TIME])]):
+        yield _lacking(result, lacking, noun, display)
+
+
+def _lacking(result: Result, table: pd.DataFrame, noun: str, display: Display) -> TextTable:
+    shown = table.head(_MAX_LISTED)
     would_do = _rounded_up(shown["battery_needed_kwh"], "kWh of battery")
     faster = _rounded_up(shown["charger_needed_kw"], "kW of charging")
     rows = pd.DataFrame(
@@ -117,9 +133,8 @@ def _not_electric(result: Result, display: Display) -> TextTable:
     if noun == "trip":
         note += " Each trip is taken by itself, from the depot and back."
     if len(table) > len(shown):
-        counts = (f"{_REASONS[str(why)].lower()}, {count:,}" for why, count in table["reason"].value_counts().items())
-        note += f" These are the {len(shown)} that lack most, of {len(table):,}: {'; '.join(counts)}."
-    return TextTable(f"The {plural(noun)} that stay on fuel", rows, note, ["Distance", "Uses", "Lacks"])
+        note += f" These are the {len(shown)} that lack most, of {len(table):,}."
+    return TextTable(f"What each {noun} lacks", rows, note, ["Distance", "Uses", "Lacks"])
 
 
 def _rounded_up(amounts: pd.Series, unit: str) -> list[str]:

@@ -10,10 +10,11 @@ from chargeplan.charts.sections import Section, TextTable
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.wording import counted
+from chargeplan.studies.depot.views.day import DAY
 from chargeplan.studies.depot.views.words import NOTHING, WEATHER_TITLES, has_electric, kw, margins
 
-_HARD_WEATHER = {"cold": "the cold", "aged": "aged batteries", "cold_and_aged": "the cold with aged batteries"}
-_CASES = 2 + len(_HARD_WEATHER)
+# A late return, a failed charger, and each weather but the mild one.
+_CASES = 1 + len(WEATHER_TITLES)
 
 
 def what_if_section(result: Result, display: Display) -> Section:
@@ -29,7 +30,7 @@ def what_if_section(result: Result, display: Display) -> Section:
     rows = pd.DataFrame(
         {
             "What if": cases["case"].map(titles),
-            "Duties short the first time": cases["duties_short_as_printed"].map("{:,}".format),
+            "Duties late or short at first": cases["duties_short_as_printed"].map("{:,}".format),
             "Every day, planned anew": [_replanned(case) for case in cases.itertuples()],
             "Year's peak": [NOTHING if pd.isna(peak) else kw(peak) for peak in cases["year_peak_kw"]],
             "Electricity a year": [
@@ -38,16 +39,16 @@ def what_if_section(result: Result, display: Display) -> Section:
         }
     )
     note = (
-        "The first time, the schedule for mild weather is followed unchanged, and a duty is short if it would leave "
-        "late or dip into the reserve. Planned anew, charging is rearranged on the same chargers and connection for a "
+        "At first, the schedule for mild weather is followed unchanged, and a duty is short if it would "
+        "dip into the reserve. Planned anew, charging is rearranged on the same chargers and connection for a "
         f"year of such days. The plan's own electricity costs {display.whole(result.metrics['bill_per_year'])} a year."
     )
     if (cases["holds_replanned"] & cases["bill_per_year"].isna()).any():
-        note += " A large plan is only tested for whether it holds, and has no peak or bill here."
-    amounts = ["Duties short the first time", "Year's peak", "Electricity a year"]
+        note += " A large plan is only tested for whether there is enough charge, and has no peak or bill here."
+    amounts = ["Duties late or short at first", "Year's peak", "Electricity a year"]
     return Section(
         sentence=what_if_sentence(result),
-        note=" ".join([margins(result), *_remedies(cases)]),
+        note=" ".join([margins(result), *_remedies(result)]),
         tables=[TextTable("Each case", rows, note, amounts)] if len(cases) else [],
         downloads={"what_if": "The cases"} if len(cases) else {},
     )
@@ -55,7 +56,7 @@ def what_if_section(result: Result, display: Display) -> Section:
 
 def what_if_sentence(result: Result) -> str:
     """Say what late returns and a failed charger do, if any vehicle is electric."""
-    return " ".join(_findings(result.tables["what_if"], _late(result))) if has_electric(result) else ""
+    return " ".join(_findings(result)) if has_electric(result) else ""
 
 
 def _late(result: Result) -> str:
@@ -63,30 +64,44 @@ def _late(result: Result) -> str:
 
 
 def _replanned(case: Any) -> str:
-    return "Holds" if case.holds_replanned else f"Lacks {max(case.unmet_kwh_per_day, 1):,.0f} kWh a day"
+    return "Enough charge" if case.holds_replanned else f"Lacks {max(case.unmet_kwh_per_day, 1):,.0f} kWh a day"
 
 
-def _findings(cases: pd.DataFrame, late: str) -> Iterator[str]:
-    leads = {"late": f"If every vehicle returns {late}", "charger_fails": "If the busiest charger fails"}
+def _findings(result: Result) -> Iterator[str]:
+    cases = result.tables["what_if"]
+    leads = {"late": f"If every vehicle returns {_late(result)}", "charger_fails": "If the busiest charger fails"}
+    days = "" if result.metrics["repeats_daily"] else " over the days planned"
     for case in cases[cases["case"].isin(leads)].itertuples():
-        short = case.duties_short_as_printed
-        first = "every duty still leaves on time with enough charge"
-        if short:
-            first = f"{counted(short, 'duty')} would leave {'late or ' if case.case == 'late' else ''}short of charge"
-        if case.holds_replanned:
-            then = ", but charging can be planned for it" if short else ""
-        else:
-            then = (
-                f" the first time, {'and' if short else 'but'} no charging plan was found that copes with it every day"
-            )
-        yield f"{leads[case.case]}, {first}{then}."
+        delayed = _delayed(result) if case.case == "late" else 0
+        short = case.duties_short_as_printed - delayed
+        effects = [(delayed, "late"), (short, "short of charge")]
+        harm = " and ".join(f"{counted(count, 'duty')} would leave {how}" for count, how in effects if count > 0)
+        yield f"{leads[case.case]}, {harm + days if harm else 'every duty still leaves on time with enough charge'}."
+        if not case.holds_replanned:
+            yield "No way was found to put back all the charge if that happens every day."
+        elif short > 0:
+            yield "Charging that is planned for it makes up the charge."
     if len(cases) < _CASES:
         yield f"The time ran out after {len(cases)} of {_CASES} cases: raise the time limit for the rest."
 
 
-def _remedies(cases: pd.DataFrame) -> Iterator[str]:
+def _delayed(result: Result) -> int:
+    """Count the electric duties whose vehicle would not be back in time, which no charging can mend."""
+    duties = result.tables["assignments"].query("electric")
+    leaves = duties.groupby("vehicle_id")["leaves"]
+    following = leaves.shift(-1)
+    if result.metrics["repeats_daily"]:
+        following = following.fillna(leaves.transform("first") + DAY)
+    late = pd.Timedelta(minutes=value_at(result.scenario, "margins.late_min"))
+    return int((duties["returns"] + late > following).sum())
+
+
+def _remedies(result: Result) -> Iterator[str]:
+    cases = result.tables["what_if"]
     failed = set(cases.loc[~cases["holds_replanned"].astype(bool), "case"])
+    if _delayed(result) and not value_at(result.scenario, "depot.keep_vehicles"):
+        yield "A longer turnaround leaves time for a late return."
     if "charger_fails" in failed:
-        yield "One more spare charger covers a failure."
-    if weathers := [words for weather, words in _HARD_WEATHER.items() if weather in failed]:
-        yield f"To hold in {' or '.join(weathers)}, size the plan for that."
+        yield "One more charger covers a failure."
+    if failed & set(WEATHER_TITLES):
+        yield "Sizing the plan for a harder day covers that day."
