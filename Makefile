@@ -46,6 +46,7 @@ benchmark: setup
 	$(BIN)/python -m benchmarks.trucks
 	$(BIN)/python -m benchmarks.vehicle_schedule
 	$(BIN)/python -m benchmarks.corridor
+	$(BIN)/python -m benchmarks.depot
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.sweeps
 	$(BIN)/python -m benchmarks.pages

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from chargeplan.behind_meter.scenario import SiteScenario
 from chargeplan.business.rollout import check_length
 from chargeplan.domain.advice import with_tested_advice
 from chargeplan.domain.equipment import FuelVehicle
@@ -97,7 +98,7 @@ def _eligibility_warnings(result: Result) -> Iterator[str]:
     limit = f"{Path(tariff.file).name} is for meters with peaks of at least {least_kw:,.10g} kW"
     if peaks_kw < least_kw:
         yield f"{limit}, and this plan's add up to {peaks_kw:,.0f} kW. It is not on offer to them alone."
-    elif least_kw and isinstance(result.scenario, FleetScenario):
+    elif least_kw and isinstance(result.scenario, FleetScenario) and not isinstance(result.scenario, SiteScenario):
         yield f"{limit}. Each station is billed as a meter of its own, so ask the utility which of them qualify."
 
 

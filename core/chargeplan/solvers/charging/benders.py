@@ -18,8 +18,9 @@ from chargeplan.solvers.charging.yard import NOISE_KWH, Meter, Slots
 from chargeplan.solvers.lp.glop import solve_small_lp
 from chargeplan.solvers.lp.program import NoOptimumError
 
-# Up to this many slots a flow takes milliseconds, so the bill is solved exactly.
+# Up to these sizes a round takes milliseconds, so the bill is solved exactly.
 _SMALL_SLOTS = 100_000
+_SMALL_STEPS = 10_000
 # The gap at which it stops, the most rounds, and the most price levels, each of which takes a flow.
 _SMALL_EFFORT = 1e-7, 60, 48
 _LARGE_EFFORT = 2e-3, 20, 8
@@ -46,7 +47,7 @@ class Schedule:
     def of(cls, network: ChargingNetwork, flow: Flow, meter: Meter) -> "Schedule":
         """Read a flow."""
         slot_kwh = flow.slot_kwh
-        stay_kwh = np.bincount(network.stay_of_slot, slot_kwh, len(network.stays))
+        stay_kwh = np.bincount(network.stay_of_slot, slot_kwh, len(network.stays)).astype(float)
         kw = network.slots.load_kw(slot_kwh, meter)
         return cls(network.slots, slot_kwh, stay_kwh, kw, meter.cost(kw))
 
@@ -55,7 +56,8 @@ def least_bill(
     network: ChargingNetwork, meter: Meter, cuts: Sequence[Cuts] = (), deadline: float = np.inf
 ) -> Schedule | None:
     """Return the cheapest schedule, or None if there is none. At the deadline, the best so far is returned."""
-    tolerance, rounds, levels = _SMALL_EFFORT if len(network.stay_of_slot) <= _SMALL_SLOTS else _LARGE_EFFORT
+    is_small = len(network.stay_of_slot) <= _SMALL_SLOTS and len(meter.price) <= _SMALL_STEPS
+    tolerance, rounds, levels = _SMALL_EFFORT if is_small else _LARGE_EFFORT
     # What every kWh costs at the least cannot be changed, and must not hide a gap in the rest.
     total_kwh, lowest = float(network.stays.used_kwh.sum()), float(meter.price.min())
     above_lowest = replace(meter, price=meter.price - lowest)

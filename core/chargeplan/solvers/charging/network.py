@@ -69,4 +69,4 @@ class Flow:
         self._room[self._stays :] += further_kwh
         part = push(self._network.graph, self._residual, self._excess, self._room, self._network.by_deadline)
         held_kwh = np.concatenate([self.unmet_kwh, self.step_kwh])
-        return Cuts(part[self._stays :], np.bincount(part - UNREACHED, held_kwh)[1:])
+        return Cuts(part[self._stays :], np.bincount(part - UNREACHED, held_kwh)[1:].astype(float))

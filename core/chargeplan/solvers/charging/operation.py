@@ -10,9 +10,9 @@ import numpy as np
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.time import HOUR_S, max_overlap, max_overlap_daily
 from chargeplan.solvers.charging.benders import Schedule, least_bill
+from chargeplan.solvers.charging.list_scheduling import ListScheduler, Play, Variant
 from chargeplan.solvers.charging.network import ChargingNetwork, Cuts, Flow
-from chargeplan.solvers.charging.sharing import ListScheduler, Play, Variant, without_idle_sessions
-from chargeplan.solvers.charging.yard import NO_STAY, NOISE_KWH, Meter, Sessions, Stays
+from chargeplan.solvers.charging.yard import EMPTY_KWH, NO_STAY, NOISE_KWH, Meter, Sessions, Stays
 
 # The ways to play a depot, in the order in which they are tried: haste, noise, and whether to run ahead.
 _VARIANTS = (
@@ -43,6 +43,11 @@ class Operation:
     cost: float
     """The bill and the moves."""
 
+    @property
+    def session_kwh(self) -> Floats:
+        """The energy drawn in each session."""
+        return np.bincount(self.schedule.slots.window, self.schedule.slot_kwh, len(self.sessions)).astype(float)
+
 
 class Attempt(NamedTuple):
     """Sessions, and by stay the energy that cannot be put back in them."""
@@ -64,7 +69,7 @@ class Operator:
     ) -> None:
         """`kw` is what a vehicle draws from a charger, and `move_cost` is in the meter's money for the same time."""
         self.stays, self.meter, self.kw = stays, meter, kw
-        self._move_s, self._move_cost, self._seed, self._deadline = move_s, move_cost, seed, deadline
+        self._move_s, self._move_cost, self._seed, self.deadline = move_s, move_cost, seed, deadline
         self._cuts: tuple[Cuts, ...] = ()
         self._relaxed: dict[float, Schedule | None] = {}
 
@@ -80,7 +85,7 @@ class Operator:
 
     def relaxation(self, meter: Meter) -> Schedule | None:
         """Return the cheapest schedule if a charger could pass from vehicle to vehicle at any moment, for nothing."""
-        if schedule := least_bill(self._whole_stays, meter, self._cuts, self._deadline):
+        if schedule := least_bill(self._whole_stays, meter, self._cuts, self.deadline):
             self._cuts = schedule.cuts
         return schedule
 
@@ -104,19 +109,15 @@ class Operator:
 
     def in_sessions(self, chargers: int, sessions: Sessions) -> Operation | None:
         """Return the cheapest operation within these sessions, or None if they are too short."""
-        if (schedule := least_bill(self._network(sessions), self.meter, self._cuts, self._deadline)) is None:
+        if (schedule := least_bill(self._network(sessions), self.meter, self._cuts, self.deadline)) is None:
             return None
-        is_used = np.bincount(schedule.slots.window, schedule.slot_kwh, len(sessions)) > NOISE_KWH
+        is_used = np.bincount(schedule.slots.window, schedule.slot_kwh, len(sessions)) > EMPTY_KWH
         moves = int(np.sum(sessions.take(is_used).moves(self.stays)))
         return Operation(chargers, sessions, schedule, moves, schedule.cost + moves * self._move_cost)
 
-    def tidied(self, operation: Operation) -> Operation:
-        """Return the operation with the time of its idle sessions given to the others, if that costs no more."""
-        if not operation.moves:
-            return operation
-        sessions = without_idle_sessions(operation.sessions, operation.schedule, self.stays)
-        tidy = self.in_sessions(operation.chargers, sessions)
-        return tidy if tidy and tidy.cost <= operation.cost else operation
+    def if_enough(self, chargers: int, sessions: Sessions) -> Operation | None:
+        """Do as `in_sessions`, sooner where most sessions that are tried are too short."""
+        return self.in_sessions(chargers, sessions) if self._attempt(sessions).is_met else None
 
     def fastest(self, chargers: int, known: Sessions | None = None) -> Attempt:
         """Return the sessions that are found to leave the least energy unmet, at any price. `known` are tried first."""

@@ -14,6 +14,9 @@ from chargeplan.domain.time import DAY_S, HOUR_S
 NO_STAY = -1
 # Less than this is the noise of floating point.
 NOISE_KWH = 1e-5
+NOISE_S = 1e-6
+# A slot or a session with less charges nothing.
+EMPTY_KWH = 1e-9
 
 
 @dataclass(frozen=True)

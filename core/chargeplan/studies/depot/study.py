@@ -37,7 +37,7 @@ def plan_depot(scenario: DepotScenario, inputs: DepotInputs, workspace: Workspac
     workspace.report(0.75, "Proving how good the plan is")
     result = Result(
         scenario=scenario,
-        objective=plan.costs.total,
+        objective=float(plan.costs.total),
         bound=lower_bound(plan),
         metrics=plan_metrics(plan, tables),
         tables=tables | {"left_out": inputs.left_out},

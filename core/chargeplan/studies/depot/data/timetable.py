@@ -56,7 +56,8 @@ class Timetable:
             to_seconds(runs["start_time"]) - midnight_s,
             to_seconds(runs["end_time"]) - midnight_s,
             runs["distance_km"].to_numpy(float),
-            *(place.reshape(2, -1) + 1),
+            place.ravel()[: len(runs)] + 1,
+            place.ravel()[len(runs) :] + 1,
             pd.factorize(runs["block_id"].replace("", None))[0].astype(np.int64),
         )
         deadheads = Deadheads(km, km / travel.speed_kmh * HOUR_S)

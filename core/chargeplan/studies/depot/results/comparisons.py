@@ -129,6 +129,7 @@ def what_if_table(design: Design, outcomes: Iterable[Outcome]) -> pd.DataFrame:
             per_day(design, outcome.unmet_kwh * efficiency),
             np.nan if outcome.kw is None else design.site.peak_kw(outcome.kw),
             np.nan if outcome.kw is None else design.problem.year.bill(outcome.kw)["total_cost"].sum(),
+            outcome.leave_late,
         )
         for outcome in outcomes
     ]
@@ -139,5 +140,6 @@ def what_if_table(design: Design, outcomes: Iterable[Outcome]) -> pd.DataFrame:
         "unmet_kwh_per_day",
         "year_peak_kw",
         "bill_per_year",
+        "duties_late",
     ]
     return pd.DataFrame(rows, columns=columns)

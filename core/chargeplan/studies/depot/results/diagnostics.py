@@ -29,6 +29,13 @@ def warnings(plan: DepotPlan, not_electric: pd.DataFrame) -> Iterator[str]:
     yield from _on_fuel(plan, not_electric)
     if plan.remainder.fleet.size and not scenario.assumptions:
         yield "The costs leave out the vehicles that stay on fuel. Set assumptions to price them."
+    electric, on_fuel, alone = (rota.fleet.size for rota in (plan.design.rota, plan.remainder, plan.all_on_fuel))
+    if on_fuel and electric + on_fuel > alone and not scenario.depot.keep_vehicles:
+        yield (
+            f"The mixed fleet has {counted(electric + on_fuel - alone, 'vehicle')} more than one all on fuel, since "
+            "all that can be is electric, even at times when a vehicle on fuel stands idle. To convert the file's own "
+            "vehicles one for one, set depot.keep_vehicles to true."
+        )
     if plan.is_cut_short:
         yield "The time ran out, so the plan is the best found by then. Raise solver.time_limit_s."
     if days.skipped_weeks:

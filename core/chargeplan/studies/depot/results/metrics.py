@@ -32,6 +32,7 @@ def plan_metrics(plan: DepotPlan, tables: dict[str, pd.DataFrame]) -> dict[str, 
         "chargers": design.chargers,
         "repeats_daily": problem.inputs.days.repeats_daily,
     }
+    gap = relative_gap(design.operation.schedule.cost, design.least_charging_cost)
     amounts = {
         "electric_km_share": electric_share(plan, plan.option.km),
         "charger_kw": design.charger_kw,
@@ -42,7 +43,7 @@ def plan_metrics(plan: DepotPlan, tables: dict[str, pd.DataFrame]) -> dict[str, 
         "energy_kwh": design.kw.sum() * grid.step_h,
         "energy_cost": bill["energy_cost"].sum(),
         "demand_cost": bill["demand_cost"].sum(),
-        "charging_gap": relative_gap(design.operation.schedule.cost, design.least_charging_cost),
+        "charging_gap": max(gap, 0) * any(design.electricity.values()),
         "bill_per_year": sum(design.electricity.values()),
         "unmanaged_bill_per_year": unmanaged["bill_per_year"],
         "electric_km_per_year": design.km_per_year,

@@ -7,7 +7,7 @@ from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.electricity.prices import PriceSchedule
 from chargeplan.domain.time import DAY_S, HOUR_S, to_times
 from chargeplan.solvers.charging.operation import Operation
-from chargeplan.solvers.charging.yard import NO_STAY, NOISE_KWH
+from chargeplan.solvers.charging.yard import EMPTY_KWH, NO_STAY, NOISE_KWH
 from chargeplan.studies.depot.data.timetable import Timetable
 from chargeplan.studies.depot.model.design import Design
 from chargeplan.studies.depot.model.fleet import Fleet
@@ -17,7 +17,6 @@ from chargeplan.studies.depot.solve.planning import DepotPlan
 
 # Powers that are closer than this are one stretch.
 _SAME_KW = 1e-6
-_EMPTY_SLOT_KWH = 1e-9
 _TRIP_COLUMNS = [
     *("vehicle_id", "trip_id", "start_time", "end_time", "duty_id", "route_id", "route_name"),
     *("start_name", "end_name", "distance_km", "electric"),
@@ -39,8 +38,8 @@ class Charging:
             problem.scenario.charger.efficiency / vehicle.battery_kwh / capacity,
         )
         sessions = operation.sessions
-        self._kwh = np.bincount(operation.schedule.slots.window, operation.schedule.slot_kwh, len(sessions))
-        used = np.flatnonzero(self._kwh > _EMPTY_SLOT_KWH)
+        self._kwh = operation.session_kwh
+        used = np.flatnonzero(self._kwh > EMPTY_KWH)
         self._used = used[np.lexsort((sessions.start[used], sessions.stay[used]))]
         self._charger_ids = numbered("C", sessions.charger, max(design.chargers, 1))
 
@@ -53,7 +52,7 @@ class Charging:
         """Return the `charging` table: a row for each stretch of steady power."""
         schedule, sessions = self._operation.schedule, self._operation.sessions
         slots = schedule.slots
-        rows = np.flatnonzero(schedule.slot_kwh > _EMPTY_SLOT_KWH)
+        rows = np.flatnonzero(schedule.slot_kwh > EMPTY_KWH)
         rows = rows[np.lexsort((slots.start[rows], sessions.stay[slots.window[rows]]))]
         session, kwh, stay = slots.window[rows], schedule.slot_kwh[rows], sessions.stay[slots.window[rows]]
         start_s, end_s = self._wall_clock(stay, slots.start[rows], slots.end[rows])

@@ -18,6 +18,8 @@ Relaxation = Callable[[Meter], Relaxed | None]
 """Bounds the cost of vehicles and charging under a meter, or gives None if they cannot be charged."""
 # With more chargers than this, rounding their number adds next to nothing to the bound.
 _MAX_BRANCHED_CHARGERS = 50
+# Over more days than this, each relaxation takes seconds.
+_MAX_BRANCHED_DAYS = 62
 # The solvers' relative tolerance.
 _TOLERANCE = 2e-7
 
@@ -37,7 +39,7 @@ def lower_bound(plan: DepotPlan) -> float | None:
     if not np.isfinite(bound):
         return None
     bound = cost if abs(cost - bound) <= _TOLERANCE * abs(cost) else bound
-    return None if bound_after_bill(bound, cost, problem.year.rates, problem.scenario.time) is None else bound
+    return None if bound_after_bill(bound, cost, problem.year.rates, problem.scenario.time) is None else float(bound)
 
 
 def least_vehicles(plan: DepotPlan) -> int:
@@ -101,7 +103,7 @@ def _with_chargers(plan: DepotPlan, option: Option, relaxation: Relaxation, mete
     if (root := relaxation(meter.with_peak_price(price / kw))) is None:
         return np.inf
     least, below = root.cost, int(root.peak_kw / kw)
-    if below < _MAX_BRANCHED_CHARGERS:
+    if below < _MAX_BRANCHED_CHARGERS and len(problem.inputs.days.dates) <= _MAX_BRANCHED_DAYS:
         fewer = cost(meter.limited_to(below * kw).with_peak_price(price / kw)) if below else np.inf
         more = (below + 1) * price + cost(meter.with_peak_price(price / kw, (below + 1) * kw))
         least = max(least, min(fewer, more))

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from chargeplan.solvers.charging.local_search import with_fewer_moves
 from chargeplan.solvers.charging.operation import Operation
 from chargeplan.studies.depot.model.design import Design
 from chargeplan.studies.depot.model.problem import Problem
@@ -68,8 +69,8 @@ class ChargerSearch:
         return self.tried[chargers]
 
     def tidied(self, design: Design) -> Design:
-        """Return the design without sessions in which nothing is charged."""
-        tidy = self._mild.tidied(design.operation)
+        """Return the design with fewer moves, if that costs no more."""
+        tidy = with_fewer_moves(self._mild, design.operation)
         found = replace(
             design, operation=tidy, on_design_day=tidy if self._mild is self._hard else design.on_design_day
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from chargeplan.domain.arrays import Floats
+from chargeplan.domain.arrays import Flags, Floats
 from chargeplan.domain.time import DAY_S
 from chargeplan.solvers.charging.yard import NO_STAY, NOISE_KWH, Stays
 from chargeplan.studies.depot.model.design import Design
@@ -23,11 +23,13 @@ class Outcome(NamedTuple):
 
     case: str
     printed_short: int
-    """The duties that would leave with too little or too late, the first time that it happens."""
+    """The duties that would leave on time but with too little, the first time that it happens."""
     unmet_kwh: float
     """What cannot be put back when it happens every day and charging is planned for it, on the grid side."""
     kw: Floats | None
     """The charging of that plan by step, if all is met and its bill was found."""
+    leave_late: int = 0
+    """The duties whose vehicle is not back in time, which no charging can mend."""
 
 
 def disruptions(design: Design) -> Iterator[Outcome]:
@@ -36,24 +38,25 @@ def disruptions(design: Design) -> Iterator[Outcome]:
     slots, sessions, slot_kwh = operation.schedule.slots, operation.sessions, operation.schedule.slot_kwh
     lacking_kwh, stay_of_slot = stays.lacking_on_leaving(operation.schedule.stay_kwh), sessions.stay[slots.window]
 
-    def outcome(case: str, changed: Stays, chargers: int, lost_kwh: Floats, beyond: Floats) -> Outcome:
-        """`lost_kwh` is by slot. `beyond` is by stay: what no charging can make up for the duty after it."""
+    def outcome(case: str, changed: Stays, chargers: int, lost_kwh: Floats, is_lost: Flags) -> Outcome:
+        """`lost_kwh` is by slot. `is_lost` is by stay: whether no charging can save the duty after it."""
         lost = np.bincount(stay_of_slot, lost_kwh, len(stays))
-        is_short = (lacking_kwh + lost > changed.may_lack_kwh + NOISE_KWH) | (beyond > 0)
+        is_short = (lacking_kwh + lost > changed.may_lack_kwh + NOISE_KWH) | is_lost
         return Outcome(
             case, int((is_short & (stays.following != NO_STAY)).sum()), *_replanned(design, changed, chargers)
         )
 
     def cases() -> Iterator[Outcome]:
-        late_s, nothing = problem.scenario.margins.late_min * 60, np.zeros(len(stays))
+        late_s, nothing = problem.scenario.margins.late_min * 60, np.zeros(len(stays), bool)
         arrives = np.minimum(stays.arrives + late_s, stays.leaves)
         missed = ((arrives[stay_of_slot] - slots.start) / (slots.end - slots.start)).clip(0, 1)
-        overrun_s = stays.arrives + late_s - stays.leaves
-        yield outcome(LATE, _arriving_at(stays, arrives), design.chargers, slot_kwh * missed, overrun_s)
+        is_late = (stays.arrives + late_s > stays.leaves) & (stays.following != NO_STAY)
+        found = outcome(LATE, _arriving_at(stays, arrives), design.chargers, slot_kwh * missed, is_late)
+        yield found._replace(printed_short=found.printed_short - int(is_late.sum()), leave_late=int(is_late.sum()))
 
         charger = sessions.charger[slots.window]
-        is_lost = (charger == np.bincount(charger, slot_kwh, 1).argmax()) & (design.chargers <= len(set(charger)))
-        yield outcome(CHARGER_FAILS, stays, design.chargers - 1, slot_kwh * is_lost, nothing)
+        is_off = (charger == np.bincount(charger, slot_kwh, 1).argmax()) & (design.chargers <= len(set(charger)))
+        yield outcome(CHARGER_FAILS, stays, design.chargers - 1, slot_kwh * is_off, nothing)
 
         fleet = design.rota.fleet
         for weather in get_args(Weather)[1:]:
@@ -62,7 +65,7 @@ def disruptions(design: Design) -> Iterator[Outcome]:
                 continue
             beyond_kwh = (fleet.duties.kwh - problem.battery(design.charger_kw, weather).usable_kwh).clip(0)
             changed = problem.stays(fleet, design.charger_kw, weather)
-            found = outcome(weather, changed, design.chargers, 0 * slot_kwh, beyond_kwh[stays.following] - NOISE_KWH)
+            found = outcome(weather, changed, design.chargers, 0 * slot_kwh, beyond_kwh[stays.following] > NOISE_KWH)
             # The flow cannot tell that a duty is beyond a full battery.
             excess_kwh = float(changed.used_kwh @ (beyond_kwh / fleet.duties.kwh.clip(NOISE_KWH)))
             yield (

@@ -16,7 +16,7 @@ class Stages:
     def __init__(self, plan: DepotPlan) -> None:
         fleet = plan.design.rota.fleet
         self._plan, self._order = plan, by_distance(fleet)
-        self._share = np.cumsum(fleet.by_vehicle(fleet.duties.km)[self._order]) / fleet.km
+        self._share = np.cumsum(fleet.by_vehicle(fleet.duties.km)[self._order]) / (fleet.km or 1)
         self._known: dict[tuple[int, int], tuple[float, Design, Rota]] = {}
 
     def towards(self, share: float, vehicles: int, chargers: int) -> tuple[float, Design, Rota]:

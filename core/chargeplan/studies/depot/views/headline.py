@@ -19,6 +19,7 @@ _OBSTACLES = {
 }
 # A gap is never given as less than this.
 _MIN_GAP = 0.001
+_ALIKE_SHARE = 0.995
 
 
 def sentence(result: Result, _: Display) -> str:
@@ -89,11 +90,15 @@ def key_figures(result: Result, display: Display) -> list[KeyFigure]:
             KeyFigure("Battery", battery, None, f"{needed.min():,.0f} kWh for any" if len(needed) else ""),
         ]
     bill, unmanaged = figures["bill_per_year"], figures["unmanaged_bill_per_year"]
+    drawn = result.tables["load_parts"][["unmanaged_charging_kw", "charging_kw"]].sum()
+    # A bill for less energy would be no saving.
+    is_alike = drawn["unmanaged_charging_kw"] >= _ALIKE_SHARE * drawn["charging_kw"]
+    against = (change(bill, max(unmanaged, 0)), "vs on arrival") if is_alike else (None, "on arrival falls short")
     site = [
         vehicles,
         KeyFigure("Chargers", f"{figures['chargers']:,}", None, f"of {figures['charger_kw']:,.6g} kW"),
         KeyFigure("Connection", kw(figures["connection_kw"]), None, f"peak {kw(figures['year_peak_kw'])}"),
-        KeyFigure("Electricity a year", display.money(bill), change(bill, max(unmanaged, 0)), "vs on arrival"),
+        KeyFigure("Electricity a year", display.money(bill), *against),
     ]
     if not has_fleet_case(result):
         about = "without those on fuel" if is_mixed(result) and not result.scenario.assumptions else "with purchases"

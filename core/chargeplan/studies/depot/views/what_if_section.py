@@ -10,7 +10,6 @@ from chargeplan.charts.sections import Section, TextTable
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.wording import counted
-from chargeplan.studies.depot.views.day import DAY
 from chargeplan.studies.depot.views.words import NOTHING, WEATHER_TITLES, has_electric, kw, margins
 
 # A late return, a failed charger, and each weather but the mild one.
@@ -30,7 +29,9 @@ def what_if_section(result: Result, display: Display) -> Section:
     rows = pd.DataFrame(
         {
             "What if": cases["case"].map(titles),
-            "Duties late or short at first": cases["duties_short_as_printed"].map("{:,}".format),
+            "Duties late or short at first": (cases["duties_late"] + cases["duties_short_as_printed"]).map(
+                "{:,}".format
+            ),
             "Every day, planned anew": [_replanned(case) for case in cases.itertuples()],
             "Year's peak": [NOTHING if pd.isna(peak) else kw(peak) for peak in cases["year_peak_kw"]],
             "Electricity a year": [
@@ -72,9 +73,8 @@ def _findings(result: Result) -> Iterator[str]:
     leads = {"late": f"If every vehicle returns {_late(result)}", "charger_fails": "If the busiest charger fails"}
     days = "" if result.metrics["repeats_daily"] else " over the days planned"
     for case in cases[cases["case"].isin(leads)].itertuples():
-        delayed = _delayed(result) if case.case == "late" else 0
-        short = case.duties_short_as_printed - delayed
-        effects = [(delayed, "late"), (short, "short of charge")]
+        short = case.duties_short_as_printed
+        effects = [(case.duties_late, "late"), (short, "short of charge")]
         harm = " and ".join(f"{counted(count, 'duty')} would leave {how}" for count, how in effects if count > 0)
         yield f"{leads[case.case]}, {harm + days if harm else 'every duty still leaves on time with enough charge'}."
         if not case.holds_replanned:
@@ -85,21 +85,10 @@ def _findings(result: Result) -> Iterator[str]:
         yield f"The time ran out after {len(cases)} of {_CASES} cases: raise the time limit for the rest."
 
 
-def _delayed(result: Result) -> int:
-    """Count the electric duties whose vehicle would not be back in time, which no charging can mend."""
-    duties = result.tables["assignments"].query("electric")
-    leaves = duties.groupby("vehicle_id")["leaves"]
-    following = leaves.shift(-1)
-    if result.metrics["repeats_daily"]:
-        following = following.fillna(leaves.transform("first") + DAY)
-    late = pd.Timedelta(minutes=value_at(result.scenario, "margins.late_min"))
-    return int((duties["returns"] + late > following).sum())
-
-
 def _remedies(result: Result) -> Iterator[str]:
     cases = result.tables["what_if"]
     failed = set(cases.loc[~cases["holds_replanned"].astype(bool), "case"])
-    if _delayed(result) and not value_at(result.scenario, "depot.keep_vehicles"):
+    if cases["duties_late"].any() and not value_at(result.scenario, "depot.keep_vehicles"):
         yield "A longer turnaround leaves time for a late return."
     if "charger_fails" in failed:
         yield "One more charger covers a failure."

@@ -13,39 +13,16 @@ from scipy.ndimage import minimum_filter1d
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.time import DAY_S
 from chargeplan.solvers.charging.benders import Schedule
-from chargeplan.solvers.charging.yard import Meter, Sessions, Stays, quietest_time
+from chargeplan.solvers.charging.visits import Visits
+from chargeplan.solvers.charging.yard import NOISE_S, Meter, Sessions, Stays
 from chargeplan.solvers.jit.compiled import compiled, compiled_inner
 
 _TICK_S = 60
 _NOBODY = -1
 _DONE_KWH = 1e-6
-_NOISE_S = 1e-6
 _LOOK_AHEAD_S = DAY_S / 2
 # Power that went unused for longer than this is not made up, or it would come as one burst.
 _MAX_BACKLOG_TICKS = 15
-
-
-class _Visits(NamedTuple):
-    """Stays on a line of time from `origin_s`, in order of arrival. A repeating day is cut there, and stays with it."""
-
-    stay: Ints
-    start: Floats
-    end: Floats
-    shift_s: Floats
-    """What turns these times into the stay's own."""
-    origin_s: float
-
-    @classmethod
-    def of(cls, stays: Stays) -> "_Visits":
-        stay, origin_s = np.arange(len(stays)), quietest_time(stays) if stays.repeats_daily else 0.0
-        shift_s, last_s = np.zeros(len(stays)), np.inf
-        if stays.repeats_daily:
-            stay, last_s = np.tile(stay, 3), DAY_S
-            shift_s = origin_s + DAY_S * np.arange(-1.0, 2.0).repeat(len(stays))
-        start, end = (stays.arrives[stay] - shift_s).clip(0), np.minimum(stays.leaves[stay] - shift_s, last_s)
-        order = np.flatnonzero(end > start)
-        order = order[np.argsort(start[order], kind="stable")]
-        return cls(stay[order], start[order], end[order], shift_s[order], origin_s)
 
 
 class Variant(NamedTuple):
@@ -79,7 +56,7 @@ class ListScheduler:
     def __init__(self, stays: Stays, guide: Schedule, meter: Meter, kw: float, move_s: float) -> None:
         """`guide` is a schedule with a session for each stay."""
         self._stays, self._meter, self._kw, self._move_s = stays, meter, kw, move_s
-        self._visits = visits = _Visits.of(stays)
+        self._visits = visits = Visits.of(stays)
         seconds = visits.origin_s + np.arange(0, len(meter.price) * meter.step_s, _TICK_S)
         self._step = (seconds // meter.step_s).astype(np.int64) % len(meter.price)
         # Where no cheaper hour lies ahead, running ahead of the guide costs nothing, and leaves slack for the moves.
@@ -92,8 +69,8 @@ class ListScheduler:
             np.ceil(visits.end / _TICK_S).astype(np.int64),
         )
         # Where a stay is cut, the vehicle may have to change chargers.
-        is_cut_before = visits.start + visits.shift_s > stays.arrives[visits.stay] + _NOISE_S
-        is_cut_after = visits.end + visits.shift_s < stays.leaves[visits.stay] - _NOISE_S
+        is_cut_before = visits.start + visits.shift_s > stays.arrives[visits.stay] + NOISE_S
+        is_cut_after = visits.end + visits.shift_s < stays.leaves[visits.stay] - NOISE_S
         self._ticks = np.stack([visits.start + move_s * is_cut_before, visits.end - move_s * is_cut_after], 1) / _TICK_S
         # A stay that is cut has its energy in two parts.
         slots = guide.slots
@@ -124,62 +101,9 @@ class ListScheduler:
             int(np.ceil(self._move_s / _TICK_S)),
         )
         visit, charger, start, end = rows.T
-        start, end = np.maximum(start * _TICK_S, visits.start[visit]), np.minimum(end * _TICK_S, visits.end[visit])
-        on_line = Sessions(visit, charger, start, end).take(end > start)
+        on_line = visits.within(visit, charger, start * float(_TICK_S), end * float(_TICK_S))
         kw = np.bincount(self._step, drawn_kwh, len(meter.price)) / meter.step_h
-        return Play(variant, _on_stays(_widened(on_line, visits), visits, self._stays), kw, short_kwh)
-
-
-def without_idle_sessions(sessions: Sessions, schedule: Schedule, stays: Stays) -> Sessions:
-    """Drop the sessions that charge nothing, and widen the others into their time."""
-    kept, visits = (
-        sessions.take(np.bincount(schedule.slots.window, schedule.slot_kwh, len(sessions)) > _DONE_KWH),
-        _Visits.of(stays),
-    )
-    # Each session is laid on the one or two visits of its stay.
-    by_stay = np.argsort(visits.stay, kind="stable")
-    first, last = (np.searchsorted(visits.stay[by_stay], kept.stay, side) for side in ("left", "right"))
-    session = np.concatenate([np.arange(len(kept)), np.flatnonzero(last - first > 1)])
-    visit = by_stay[np.concatenate([first, last[last - first > 1] - 1])]
-    start = np.maximum(kept.start[session] - visits.shift_s[visit], visits.start[visit])
-    end = np.minimum(kept.end[session] - visits.shift_s[visit], visits.end[visit])
-    return _on_stays(
-        _widened(Sessions(visit, kept.charger[session], start, end).take(end > start), visits), visits, stays
-    )
-
-
-def _widened(on_line: Sessions, visits: _Visits) -> Sessions:
-    """Let sessions begin on arrival where they can, which spares a move, and then fill the gaps between them."""
-    visit, start, end = on_line.stay, on_line.start, on_line.end
-    orders = [(group, np.lexsort((start, group))) for group in (on_line.charger, visit)]
-
-    def of_neighbours(times: Floats, side: int, limit: Floats) -> Floats:
-        """Return the nearest of `limit` and the times of the sessions on this side, on the charger or of the visit."""
-        for group, order in orders:
-            other = np.roll(order, -side)
-            is_beside = (group[other] == group[order]) & (side * (start[other] - start[order]) > 0)
-            nearest = np.minimum if side > 0 else np.maximum
-            limit[order[is_beside]] = nearest(limit[order[is_beside]], times[other[is_beside]])
-        return limit
-
-    earliest = of_neighbours(end, -1, visits.start[visit])
-    begun = np.where(earliest == visits.start[visit], earliest, start)
-    ended = of_neighbours(begun, 1, visits.end[visit])
-    return Sessions(visit, on_line.charger, of_neighbours(ended, -1, visits.start[visit]), ended)
-
-
-def _on_stays(on_line: Sessions, visits: _Visits, stays: Stays) -> Sessions:
-    """Return the sessions in their stays' own times, with those joined that follow each other on one charger."""
-    stay, shift_s = visits.stay[on_line.stay], visits.shift_s[on_line.stay]
-    start, end = (times + shift_s for times in (on_line.start, on_line.end))
-    # Shifting back and forth must not make a move out of a rounding error.
-    start = np.where(start - stays.arrives[stay] < _NOISE_S, stays.arrives[stay], start)
-    end = np.where(stays.leaves[stay] - end < _NOISE_S, stays.leaves[stay], end)
-    parts = Sessions(stay, on_line.charger, start, end).take(np.lexsort((start, stay)))
-    is_first = np.ones(len(parts), bool)
-    is_first[1:] = (np.diff(parts.stay) != 0) | (np.diff(parts.charger) != 0) | (parts.start[1:] > parts.end[:-1])
-    joined = parts.take(is_first)
-    return Sessions(joined.stay, joined.charger, joined.start, parts.end[np.roll(is_first, -1)])
+        return Play(variant, visits.on_stays(on_line, self._stays), kw, short_kwh)
 
 
 @compiled
@@ -270,7 +194,8 @@ def _play(
         backlog = backlog + budget[tick] if arrived and budget[tick] > 0 else backlog
         is_anyone_short = queued > 0
         for is_forced in (True, False):
-            for charger in order:
+            for rank in range(chargers):
+                charger = int(order[rank])
                 visit = holder[charger]
                 if visit == _NOBODY or need[visit] <= _DONE_KWH:
                     continue
