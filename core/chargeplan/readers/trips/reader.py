@@ -1,13 +1,13 @@
 """Any trip file to a clean trip table."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from chargeplan.domain.arrays import Floats
+from chargeplan.domain.arrays import Flags, Floats
 from chargeplan.domain.settings import GENERATED_PREFIX
 from chargeplan.domain.time import HOUR_S, to_seconds, to_times
 from chargeplan.domain.travel.geo import great_circle_km
@@ -39,7 +39,7 @@ from chargeplan.synthetic.city import generate_trips
 # Generated trips are held in memory like a file's.
 _MAX_GENERATED = 5_000_000
 # A trip that ends where it starts still occupies its vehicle.
-_MIN_ESTIMATED_S = 60
+MIN_ESTIMATED_S = 60
 # Start times that are rounded to this step or more get a warning.
 _COARSE_ROUNDING_S = 300
 
@@ -54,6 +54,9 @@ class TripReading(Reading):
     """The share of the file's believable distance that is in the rows left out. None where that is not known."""
     made_up_trips: int = 0
     """The copies at the end of the table, which stand in for those rows."""
+    lacks_km: Flags = field(default_factory=lambda: np.zeros(0, bool))
+    """For the table's first rows, whether the distance is an estimate; and `lacks_time`, whether the end time is."""
+    lacks_time: Flags = field(default_factory=lambda: np.zeros(0, bool))
 
     @property
     def shortfall(self) -> dict[str, float]:
@@ -88,6 +91,7 @@ def read_trips(
         *outlier_warnings(raw.name, trips["start_lat"], trips["start_lon"], "pickup"),
         *_estimate_warnings(raw.name, start_s, road_km, duration_s, ends.are_centres),
     )
+    lacks_km, lacks_time = np.isnan(road_km), np.isnan(duration_s)
     road_km, duration_s = _with_estimates(start_s, straight_km, road_km, duration_s, model, options)
     trips = trips.assign(start_time=to_times(start_s), end_time=to_times(start_s + duration_s), distance_km=road_km)
     order = ["trip_id", "start_time", "end_time", *COORDINATES, "distance_km", "vehicle_id", *ZONES]
@@ -103,6 +107,8 @@ def read_trips(
         model,
         left_out_distance_share=lost.distance_share if lost else None,
         made_up_trips=len(table) - kept,
+        lacks_km=lacks_km,
+        lacks_time=lacks_time,
         columns=columns,
         choices=recorded.choices,
     )
@@ -187,7 +193,7 @@ def _with_estimates(
     believable_km = np.maximum(options.max_speed_kmh * duration_s[rows] / HOUR_S, straight_km[rows])
     road_km[rows] = np.fmin(model.road_km(straight_km[rows], start_s[rows]), believable_km)
     rows = np.flatnonzero(np.isnan(duration_s))
-    duration_s[rows] = np.maximum(np.ceil(model.seconds(road_km[rows], start_s[rows])), _MIN_ESTIMATED_S)
+    duration_s[rows] = np.maximum(np.ceil(model.seconds(road_km[rows], start_s[rows])), MIN_ESTIMATED_S)
     return road_km.round(6), duration_s
 
 

@@ -1,0 +1,1 @@
+"""Quickest paths on a large road network, for Python and for compiled loops."""

@@ -1,0 +1,4 @@
+"""Driving on a town's streets, for every study that has places.
+
+`loading` reads them for a scenario, `calibration` fits them to its trips, and `travel` gives drives and their lines.
+"""
