@@ -43,6 +43,23 @@ def tariff_section(form: Form, caption: str = "") -> None:
     form.section("Tariff", draw, expanded=bool(form.value("tariff.file")))
 
 
+def streets_section(form: Form, *keys: str) -> None:
+    """Draw the folded section for the streets, for candidate sites if the study takes them, and for more `keys`."""
+    files = [key for key in ("inputs.streets", "inputs.nodes", "inputs.candidates") if key in form.fields]
+
+    def draw(form: Form) -> None:
+        streets = form.state.upload("inputs.streets")
+        for key in files:
+            # Only a table of links needs a file of nodes.
+            if key != "inputs.nodes" or streets or form.state.upload(key):
+                file_control(form, key)
+        if form.value("inputs.streets"):
+            form.controls(*keys)
+
+    title = "Streets and candidate sites" if "inputs.candidates" in files else "Streets"
+    form.section(title, draw, expanded=any(map(form.state.upload, files)))
+
+
 def solar_section(form: Form) -> None:
     """Draw the folded section for the solar panels and the battery that are appraised beside a site's plan."""
 
