@@ -74,7 +74,9 @@ def compare(chosen: list[str]) -> None:
             with column:
                 st.subheader(plain(run.name), anchor=False)
                 if content.where:
-                    result_view.drawing(content.where, f"compare.{run_id}", basemap=not content.is_synthetic)
+                    result_view.drawing(
+                        content.where, f"compare.{run_id}", result_view.Backdrop(not content.is_synthetic)
+                    )
                 else:
                     st.caption("This run has no map.")
     with st.expander("Every figure"):

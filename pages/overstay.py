@@ -125,7 +125,7 @@ def sites_in_the_log(shown: Shown) -> None:
     result_view.title(f"{counted(len(result.tables['sites']), 'site')} in the log")
     if picture := shown.cached("site_map", partial(log_figures.site_map, result)):
         key = widgets.bind_events("overstay.map", clicked)
-        result_view.map_with_legend(picture, "Map of the sites", key, shown.wants_basemap, on_select="rerun")
+        result_view.map_with_legend(picture, "Map of the sites", key, shown.backdrop, on_select="rerun")
     else:
         result_view.chart(log_figures.site_chart(result), "sites", "The busiest sites, with their idle time")
         st.caption("The log gives no positions for a map.")

@@ -51,6 +51,7 @@ def result_figures(result: Result) -> dict[str, Any]:
     """Return the report's map as a pydeck deck and its charts as plotly figures, by name."""
     from chargeplan.charts.display import Display
     from chargeplan.charts.maps import Map
+    from chargeplan.charts.street_map import StreetMap
     from chargeplan.runs.reports.sections import sections_of
 
     presentation, display = STUDIES[result.study].presentation, Display()
@@ -61,4 +62,5 @@ def result_figures(result: Result) -> dict[str, Any]:
         for section in (sections_of(result, display) | presentation.sections_of(result, display)).values():
             pictures |= section.pictures
         drawings |= {name: picture.drawing for name, picture in pictures.items()}
-    return {name: drawing.deck if isinstance(drawing, Map) else drawing for name, drawing in drawings.items()}
+        streets = StreetMap.of(result)
+    return {name: streets.under(one).credited_deck() if isinstance(one, Map) else one for name, one in drawings.items()}

@@ -109,7 +109,7 @@ def _show_contents(inspection: Inspection, upload: Upload, display: Display) -> 
     for place, (title, drawing) in zip(st.columns(len(pictures) or 1), pictures.items(), strict=False):
         with place:
             is_sample = upload.name.startswith("synthetic_")
-            result_view.picture(Picture(title, drawing), f"{upload.id}.{title}", basemap=not is_sample)
+            result_view.picture(Picture(title, drawing), f"{upload.id}.{title}", result_view.Backdrop(not is_sample))
 
 
 def _show_rows(inspection: Inspection, upload: Upload) -> None:

@@ -41,9 +41,14 @@ def plan_buttons(shown: Shown) -> None:
 def simulated_week(result: Result) -> tuple[dict[str, Any], bytes]:
     """Return the changes to the simulation's sample that test a plan for a week, and the CSV for `inputs.stations`."""
     changes, stations = as_simulation(result)
-    if changes["inputs.trips"] == value_at(cached_sample("simulation"), "inputs.trips"):
+    sample = cached_sample("simulation")
+    if changes["inputs.trips"] == value_at(sample, "inputs.trips"):
         # The sample's files would otherwise be shown as the visitor's own.
-        changes = {key: value for key, value in changes.items() if not key.startswith("inputs.")}
+        changes = {
+            key: value
+            for key, value in changes.items()
+            if not key.startswith("inputs.") or value != value_at(sample, key)
+        }
     return changes, to_csv(stations)
 
 

@@ -15,6 +15,7 @@ from ui.session import tab as tabs
 
 from chargeplan.charts.display import Display
 from chargeplan.charts.presentation import Picture, PictureMaker
+from chargeplan.charts.street_map import StreetMap
 from chargeplan.domain.planning import is_tested, optimum_of
 from chargeplan.domain.result import Result
 from chargeplan.runs.registry import STUDIES
@@ -40,9 +41,10 @@ class Shown:
     """Those that the page has besides the presentation's."""
 
     @property
-    def wants_basemap(self) -> bool:
-        """Whether its maps show streets. A sample's city is made up, and its page fetches nothing."""
-        return not is_synthetic(self.result.scenario)
+    def backdrop(self) -> result_view.Backdrop:
+        """Its own streets, and tiles unless it is a sample: that city is made up, and its page fetches nothing."""
+        streets = self.cached(StreetMap, partial(StreetMap.of, self.result))
+        return result_view.Backdrop(not is_synthetic(self.result.scenario), streets)
 
     @property
     def of_optimum(self) -> "Shown":
@@ -144,4 +146,4 @@ def _draw_panel(shown: Shown, panel: Panel) -> None:
     if not isinstance(panel, str):
         panel(shown)
     elif picture := shown.picture(panel):
-        result_view.picture(picture, f"{shown.result.study}.{panel}", shown.wants_basemap)
+        result_view.picture(picture, f"{shown.result.study}.{panel}", shown.backdrop)

@@ -1,6 +1,7 @@
 """The parts of a result that look the same for every study."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
@@ -19,6 +20,7 @@ from chargeplan.charts.display import Display, KeyFigure
 from chargeplan.charts.maps import MAP_HEIGHT, Map
 from chargeplan.charts.presentation import Picture
 from chargeplan.charts.sections import TextTable
+from chargeplan.charts.street_map import StreetMap
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.result import Result
 from chargeplan.domain.wording import counted
@@ -32,6 +34,17 @@ from chargeplan.runs.scenarios.page_words import for_page
 _MAX_PREVIEW_ROWS = 500
 # A longer table of text scrolls, as the browser is slow to draw all its cells.
 _MAX_TEXT_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """What lies under a map."""
+
+    has_tiles: bool = False
+    streets: StreetMap = field(default_factory=StreetMap)
+
+
+_BLANK = Backdrop()
 
 
 def with_sample_badge(markdown: str, is_sample: bool = True) -> str:
@@ -108,41 +121,44 @@ def chart(figure: go.Figure, key: str, description: str) -> None:
     st.plotly_chart(figure, key=f"{key}.chart", config={"displayModeBar": False}, alt=description)
 
 
-def map_with_legend(picture: Map, description: str, key: str, basemap: bool, **options: Any) -> None:
+def map_with_legend(picture: Map, description: str, key: str, backdrop: Backdrop, **options: Any) -> None:
     """Draw a map with its legend below. `description` is for screen readers."""
+    picture = backdrop.streets.under(picture)
     try:
-        picture = with_basemap(picture, dark=st.context.theme.type == "dark") if basemap else picture
+        picture = with_basemap(picture, dark=st.context.theme.type == "dark") if backdrop.has_tiles else picture
     except InputError as error:
         tabs.current().report(str(error))
     st.pydeck_chart(picture.deck, height=MAP_HEIGHT, key=key, alt=description, **options)
     # A caption would fade the colours.
     marks = (f':color[⬤]{{foreground="{colour}"}}&nbsp;:gray[{plain(meaning)}]' for colour, meaning in picture.legend)
     st.markdown(f":small[{' &nbsp; '.join(marks)}]")
-    if picture.attribution:
-        st.caption(picture.attribution)
+    if credits := " · ".join(
+        filter(None, [picture.credit and f"Streets {plain(picture.credit)}", picture.attribution])
+    ):
+        st.caption(credits)
 
 
-def drawing(shown: Picture, key: str, basemap: bool = False) -> None:
+def drawing(shown: Picture, key: str, backdrop: Backdrop = _BLANK) -> None:
     """Draw a picture's map or chart and its caption, without its title."""
     if isinstance(shown.drawing, Map):
-        map_with_legend(shown.drawing, shown.title, f"{key}.map", basemap)
+        map_with_legend(shown.drawing, shown.title, f"{key}.map", backdrop)
     else:
         chart(shown.drawing, key, shown.title)
     if shown.caption:
         st.caption(plain(shown.caption))
 
 
-def picture(shown: Picture, key: str, basemap: bool = False) -> None:
+def picture(shown: Picture, key: str, backdrop: Backdrop = _BLANK) -> None:
     """Draw a picture under its title."""
     title(shown.title)
-    drawing(shown, key, basemap)
+    drawing(shown, key, backdrop)
 
 
-def gallery(pictures: Sequence[Picture], key: str, basemap: bool = False) -> None:
+def gallery(pictures: Sequence[Picture], key: str, backdrop: Backdrop = _BLANK) -> None:
     """Draw pictures, two in a row."""
     for number, (column, shown) in enumerate(grid(pictures, 2)):
         with column:
-            picture(shown, f"{key}.{number}", basemap)
+            picture(shown, f"{key}.{number}", backdrop)
 
 
 def warnings(lines: Sequence[str]) -> None:

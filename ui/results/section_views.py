@@ -57,7 +57,7 @@ def show_section(section: Section, shown: Shown) -> None:
     paired = len(pictures) // 2 * 2
     for place, (name, picture) in (*grid(pictures[:paired], 2), *grid(pictures[paired:], 1)):
         with place:
-            result_view.picture(picture, f"{result.study}.{name}", shown.wants_basemap)
+            result_view.picture(picture, f"{result.study}.{name}", shown.backdrop)
     for table in section.tables:
         result_view.titled_table(table)
     with st.container(horizontal=True):

@@ -3,6 +3,7 @@
 import html
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,23 +12,29 @@ import pydeck
 from chargeplan.charts.display import Display
 from chargeplan.charts.map_view import MAP_HEIGHT, View
 from chargeplan.charts.maps import Map
+from chargeplan.charts.street_map import LAYER_PREFIX
 from chargeplan.domain.travel.geo import EARTH_RADIUS_KM
 
 # In pixels: wide enough for a city, and narrow enough for a printed page.
 _WIDTH = 520
+# A frame that is wider than the picture shows so much more at each side.
+_SPILL_PX = 40
 _Record = Mapping[str, Any]
 
 
 def map_svg(picture: Map, display: Display, description: str) -> str:
     """Draw a map as SVG. `description` is read out by screen readers."""
     view = _View(picture.deck.initial_view_state)
-    shapes = [
+    streets = [layer for layer in picture.deck.layers if layer.id.startswith(LAYER_PREFIX)]
+    shapes = [_streets(layer, view) for layer in streets]
+    shapes += [
         shape
-        for layer in picture.deck.layers
+        for layer in picture.deck.layers[len(streets) :]
         for record in layer.data or ()
         for shape in _PAINTERS[layer.type](_LayerSettings(layer, record), view)
     ]
     shapes += _scale_bar(view, display) if picture.is_on_earth else ()
+    shapes += [_credit(picture.credit)] if picture.credit else ()
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {MAP_HEIGHT}" role="img" '
         f'aria-label="{html.escape(description)}" font-family="sans-serif" stroke-linejoin="round" '
@@ -43,12 +50,12 @@ class _View:
         self.px_per_km = self._view.px_per_degree / math.radians(EARTH_RADIUS_KM)
 
     def at(self, position: Sequence[float]) -> list[float]:
-        return self._pixels([position])[0]
+        return self.pixels([position])[0]
 
     def points(self, positions: Sequence[Sequence[float]]) -> str:
-        return " ".join(f"{x},{y}" for x, y in self._pixels(positions))
+        return " ".join(f"{x},{y}" for x, y in self.pixels(positions))
 
-    def _pixels(self, positions: Sequence[Sequence[float]]) -> list[list[float]]:
+    def pixels(self, positions: Sequence[Sequence[float]]) -> list[list[float]]:
         lon, lat = np.transpose(positions)
         return (self._view.pixels(lat, lon) * [1, -1] + [_WIDTH / 2, MAP_HEIGHT / 2]).round(1).tolist()
 
@@ -91,6 +98,26 @@ def _path(setting: _LayerSettings, view: _View) -> Iterator[str]:
     width = max(setting("get_width", 0), setting("width_min_pixels", 1))
     style = f'fill="none" stroke="{setting.paint("get_color")}" stroke-width="{width:.1f}"'
     yield setting.element("polyline", f'points="{view.points(setting("get_path"))}" {style}')
+
+
+def _streets(layer: pydeck.Layer, view: _View) -> str:
+    """Draw the lines of one class of road as a single path, without the many that may be out of sight."""
+    paths = [record["path"] for record in layer.data]
+    first = np.cumsum([0, *map(len, paths)])[:-1]
+    pixels = np.array(view.pixels([point for path in paths for point in path]))
+    low, high = np.minimum.reduceat(pixels, first), np.maximum.reduceat(pixels, first)
+    in_sight = ((high >= -_SPILL_PX) & (low <= np.add([_WIDTH, MAP_HEIGHT], _SPILL_PX))).all(axis=1)
+    lines = compress(np.split(pixels, first[1:]), in_sight)
+    course = "".join("M" + " ".join(f"{x:g},{y:g}" for x, y in line.tolist()) for line in lines)
+    colour = _LayerSettings(layer, {}).paint("get_color")
+    return f'<path d="{course}" fill="none" stroke="{colour}" stroke-width="{layer.get_width}"/>'
+
+
+def _credit(text: str) -> str:
+    return (
+        f'<text x="{_WIDTH - 6}" y="{MAP_HEIGHT - 7}" font-size="10" fill="#444" text-anchor="end" stroke="white" '
+        f'stroke-width="3" paint-order="stroke">{html.escape(text)}</text>'
+    )
 
 
 def _polygon(setting: _LayerSettings, view: _View) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """Map layers that stay readable without a basemap."""
 
+import copy
+import html
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,6 +39,16 @@ class Map:
     """False for places on a plane, which have no scale."""
     attribution: str = ""
     """The basemap's credit, in Markdown. It must be shown with the map."""
+    credit: str = ""
+    """That of the result's own streets, as plain text. It must be shown too."""
+
+    def credited_deck(self) -> pydeck.Deck:
+        """Return the deck for use outside our pages. Pydeck shows its description in a corner of the map."""
+        if not self.credit:
+            return self.deck
+        credited = copy.copy(self.deck)
+        credited.description = html.escape(self.credit)
+        return credited
 
 
 class _CompactDeck(pydeck.Deck):

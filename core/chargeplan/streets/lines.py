@@ -7,7 +7,7 @@ import shapely
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.travel.geo import to_lat_lon, to_xyz
 from chargeplan.domain.travel.streets import Snapped, Streets
-from chargeplan.solvers.routing.paths import quickest_paths
+from chargeplan.solvers.routing.paths import Paths, quickest_paths
 from chargeplan.streets.calibration import paced
 from chargeplan.streets.travel import StreetTravel
 
@@ -27,8 +27,7 @@ def drive_lines(travel: StreetTravel, start: Snapped, end: Snapped) -> pd.DataFr
     routed = every[~(start.is_outside & end.is_outside)]
     parts = [(every, np.column_stack(to_lat_lon(start.xyz)))]
     if len(routed):
-        origin, destination = start.node[routed], end.node[routed]
-        paths = quickest_paths(paced(streets, travel.fit.pace), to_xyz(streets.lat, streets.lon), origin, destination)
+        paths = _paths(travel, start.take(routed), end.take(routed))
         step, points = link_points(streets, paths.link)
         parts.append((routed[paths.path[step]], points))
     parts.append((every, np.column_stack(to_lat_lon(end.xyz))))
@@ -37,6 +36,19 @@ def drive_lines(travel: StreetTravel, start: Snapped, end: Snapped) -> pd.DataFr
     lines = shapely.linestrings(points[order].round(DECIMALS), indices=drive[order]) if len(drive) else []
     points, drive = shapely.get_coordinates(simplified(lines), return_index=True)
     return pd.DataFrame({"drive": drive, "lat": points[:, 0], "lon": points[:, 1]})
+
+
+def free_flow_kmh(travel: StreetTravel, start: Snapped, end: Snapped) -> float:
+    """Return the mean speed without traffic on the links of these drives, or infinity if they use none."""
+    routed, network = ~(start.is_outside & end.is_outside), travel.streets.network
+    links = _paths(travel, start.take(routed), end.take(routed)).link if routed.any() else np.zeros(0, np.int64)
+    hours = network.hours[links].sum()
+    return float(network.km[links].sum() / hours) if hours else np.inf
+
+
+def _paths(travel: StreetTravel, start: Snapped, end: Snapped) -> Paths:
+    streets = travel.streets
+    return quickest_paths(paced(streets, travel.fit.pace), to_xyz(streets.lat, streets.lon), start.node, end.node)
 
 
 def link_points(streets: Streets, links: Ints) -> tuple[Ints, Floats]:

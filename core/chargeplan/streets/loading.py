@@ -11,7 +11,7 @@ from chargeplan.domain.scenario import Scenario
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.time import to_seconds, to_times
 from chargeplan.domain.travel.straight_line import Travel
-from chargeplan.domain.travel.streets import OUTSIDE_KM, Snapped, Streets
+from chargeplan.domain.travel.streets import BEYOND_THE_STREETS, OUTSIDE_KM, Snapped, Streets
 from chargeplan.domain.wording import counted
 from chargeplan.domain.workspace import Workspace
 from chargeplan.readers.sources import Sources
@@ -26,9 +26,17 @@ _WARN_OUTSIDE_SHARE = 0.05
 
 
 def street_travel(
-    sources: Sources, scenario: Scenario, workspace: Workspace, keys: Travel, trips: TripReading | None = None
+    sources: Sources,
+    scenario: Scenario,
+    workspace: Workspace,
+    keys: Travel,
+    trips: TripReading | None = None,
+    origin: str = "",
 ) -> StreetTravel | None:
-    """Return the travel on `inputs.streets`, or None without them. What `keys` leave out is fitted to the trips."""
+    """Return the travel on `inputs.streets`, or None without them. What `keys` leave out is fitted to the trips.
+
+    A study that has no trips says in `origin` how its vehicles drive.
+    """
     if not (path := value_at(scenario, "inputs.streets")):
         return None
     workspace.report(0.02, "Preparing the streets")
@@ -52,23 +60,26 @@ def street_travel(
         known |= {"pace": None, "router": None}
         known |= {"pace": fit.pace.tobytes(), "router": build_router(paced(streets, fit.pace))}
     add_outside(sources, known["outside"])
+    fit = replace(fit, origin=origin or fit.origin)
     sources.add_diagnostics(notes=[fit.origin])
     return StreetTravel(streets, fit, known["router"])
 
 
 def outside_words(name: str, noun: str, *ends: Snapped) -> Iterator[tuple[bool, str]]:
-    """Yield whether it is a warning, and a sentence on the places outside the streets. Raise `InputError` if all are."""
+    """Yield whether it warns, and a sentence on the places outside the streets. Raise `InputError` if all are."""
     is_outside = np.logical_or.reduce([each.is_outside for each in ends])
     if all(each.is_outside.all() for each in ends):
         nearest_km = min(each.off_km.min() for each in ends)
         raise InputError(
-            f"No {noun} lies on the streets of {name}: the nearest is {nearest_km:,.1f} km away. Give this town's streets."
+            f"No {noun} lies on the streets of {name}: the nearest is {nearest_km:,.1f} km away. "
+            "Give this town's streets."
         )
     if is_outside.any():
         yield (
             is_outside.mean() > _WARN_OUTSIDE_SHARE,
-            f"{is_outside.sum():,} of {counted(len(is_outside), noun)} reach over {OUTSIDE_KM * 1000:g} m beyond the streets "
-            f"of {name}. They are kept, and a drive follows the straight line where it is outside.",
+            f"{is_outside.sum():,} of {counted(len(is_outside), noun)} reach over {OUTSIDE_KM * 1000:g} m "
+            f"{BEYOND_THE_STREETS} of {name}. They are kept, and a drive follows the straight line where it is "
+            "outside.",
         )
 
 

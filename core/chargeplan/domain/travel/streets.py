@@ -17,6 +17,8 @@ ROAD_CLASSES = ("motorway", "primary", "secondary", "tertiary", "local")
 OSM_CREDIT = "© OpenStreetMap contributors"
 # A point that is further than this from every node lies outside the network.
 OUTSIDE_KM = 0.5
+# Every diagnostic about such points has these words, by which the section on the streets finds it.
+BEYOND_THE_STREETS = "beyond the streets"
 
 
 class Snapped(NamedTuple):

@@ -1,6 +1,6 @@
 """All that is shown of a result, whether it is fresh or stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -8,6 +8,7 @@ from chargeplan.charts import business_case
 from chargeplan.charts.display import Display, KeyFigure
 from chargeplan.charts.presentation import Picture
 from chargeplan.charts.sections import Section, TextTable
+from chargeplan.charts.street_map import StreetMap
 from chargeplan.domain.result import Result
 from chargeplan.runs.registry import STUDIES
 from chargeplan.runs.reports.assumption_tables import assumptions_table
@@ -58,6 +59,7 @@ def content_of(result: Result, name: str, display: Display = DEFAULT_DISPLAY) ->
     with edits_as_input_errors(name):
         # Comparisons and exports use these later, where an edit could no longer be named.
         presentation.load_kw(result), presentation.stations(result), presentation.routes(result)
+        streets, where = StreetMap.of(result), presentation.where(result, display)
         return ResultContent(
             presentation.title,
             presentation.sentence(result, display),
@@ -66,13 +68,20 @@ def content_of(result: Result, name: str, display: Display = DEFAULT_DISPLAY) ->
             presentation.remarks_heading,
             is_synthetic(result.scenario),
             presentation.key_figures(result, display),
-            presentation.where(result, display),
-            list(presentation.charts_of(result, display).values()),
+            where and streets.under_picture(where),
+            [streets.under_picture(picture) for picture in presentation.charts_of(result, display).values()],
             reasons_left_out(result.tables["left_out"]),
             _business_content(result, display) if business_case.has_business_case(result) else None,
-            sections_of(result, display),
-            presentation.sections_of(result, display),
+            _on_streets(sections_of(result, display), streets),
+            _on_streets(presentation.sections_of(result, display), streets),
         )
+
+
+def _on_streets(sections: dict[str, Section], streets: StreetMap) -> dict[str, Section]:
+    return {
+        title: replace(section, pictures={name: streets.under_picture(one) for name, one in section.pictures.items()})
+        for title, section in sections.items()
+    }
 
 
 def _business_content(result: Result, display: Display) -> BusinessContent:

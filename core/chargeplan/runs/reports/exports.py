@@ -12,6 +12,7 @@ import shapely
 import xlsxwriter
 
 from chargeplan.charts.display import Display
+from chargeplan.charts.street_map import street_credit
 from chargeplan.domain.result import Result
 from chargeplan.domain.spreadsheet import to_csv
 from chargeplan.runs.registry import STUDIES
@@ -25,8 +26,10 @@ _LON_LAT = ["lon", "lat"]
 
 
 def csv_zip(result: Result) -> bytes:
-    """Return a zip with a CSV for each table."""
-    return zipped({f"{name}.csv": to_csv(table) for name, table in result.tables.items()})
+    """Return a zip with a CSV for each table, and the credit of its streets if they have one."""
+    files = {f"{name}.csv": to_csv(table) for name, table in result.tables.items()}
+    credit = street_credit(result)
+    return zipped(files | ({"CREDIT.txt": f"Street data {credit}\n".encode()} if credit else {}))
 
 
 def workbook(result: Result) -> bytes:
@@ -55,7 +58,8 @@ def geojson(result: Result) -> bytes:
     stations, routes = _on_the_globe(presentation.stations(result)), _on_the_globe(presentation.routes(result))
     points = shapely.points(stations[_LON_LAT].to_numpy(float))
     features = [*_features("station", stations, points), *_route_features(routes)]
-    return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False).encode()
+    about = {"attribution": credit} if (credit := street_credit(result)) else {}
+    return json.dumps({"type": "FeatureCollection", **about, "features": features}, allow_nan=False).encode()
 
 
 def _summary(result: Result) -> pd.DataFrame:
@@ -67,6 +71,8 @@ def _summary(result: Result) -> pd.DataFrame:
     ]
     if is_synthetic(result.scenario):
         rows.append(("data", "synthetic"))
+    if credit := street_credit(result):
+        rows.append(("street data", credit))
     rows += [(name, summary[name]) for name in ("status", "objective", "bound", "gap")]
     rows += result.metrics.items()
     rows += [("warning", line) for line in result.warnings]

@@ -20,6 +20,7 @@ from chargeplan.charts.map_svg import map_svg
 from chargeplan.charts.maps import Map
 from chargeplan.charts.presentation import Picture
 from chargeplan.charts.sections import Section
+from chargeplan.charts.street_map import street_credit
 from chargeplan.domain.result import Result
 from chargeplan.domain.scenario import Scenario
 from chargeplan.runs.registry import STUDIES
@@ -94,7 +95,11 @@ def html_report(runs: Sequence[SavedRun], display: Display, sweeps: Sequence[Swe
 def html_sheet(title: str, section: Section, result: Result) -> bytes:
     """Return the words and tables of one of a result's sections, for printing. Each table begins a page."""
     about = {"is_synthetic": is_synthetic(result.scenario), "today": datetime.date.today().isoformat()}
-    return _TEMPLATES.get_template("sheet.html").render(title=title, section=section, **about).encode()
+    return (
+        _TEMPLATES.get_template("sheet.html")
+        .render(title=title, section=section, credit=street_credit(result), **about)
+        .encode()
+    )
 
 
 def _script_hash(script: str) -> str:

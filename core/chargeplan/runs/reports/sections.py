@@ -10,6 +10,7 @@ from chargeplan.runs.reports.business_tables import business_section
 from chargeplan.runs.reports.grid_section import grid_section
 from chargeplan.runs.reports.rollout_section import rollout_section
 from chargeplan.runs.reports.solar_section import solar_section
+from chargeplan.runs.reports.streets_section import streets_section
 from chargeplan.runs.reports.tested_section import tested_section
 
 SECTIONS = (
@@ -18,6 +19,7 @@ SECTIONS = (
     SectionMaker("Grid connection", grid_section, has_rows("grid")),
     SectionMaker("Solar and battery", solar_section, has_rows("solar_options")),
     SectionMaker("Roll-out", rollout_section, has_rows("rollout")),
+    SectionMaker("Streets", streets_section, has_rows("street_network")),
 )
 
 
