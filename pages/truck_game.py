@@ -21,7 +21,10 @@ COSTS = {"provider_profit": "Provider's profit", "operator_cost": "Operator's co
 PICTURES = truck_parts.PICTURES | {
     "planner_map": Chart(
         "Routes under one planner",
-        lambda result, _: route_map(*(result.tables[name] for name in ("places", "planner_routes", "planner_ports"))),
+        lambda result, _: route_map(
+            *(result.tables[name] for name in ("places", "planner_routes", "planner_ports")),
+            result.tables.get("leg_lines"),
+        ),
     ),
     "planner_timeline": Chart(
         "Each truck's day under one planner",

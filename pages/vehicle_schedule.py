@@ -14,7 +14,7 @@ from ui.results import downloads, result_view
 from ui.results.heatmap_view import HeatmapSpec
 from ui.results.result_tabs import Shown, View, wide_view
 from ui.session import widgets
-from ui.studies.shared_controls import tariff_section
+from ui.studies.shared_controls import streets_section, tariff_section
 from ui.studies.study_page import StudyPage, render
 from ui.text import plain
 
@@ -69,6 +69,7 @@ def controls(form: Form) -> None:
         form.slider(key, disabled=in_report)
     tariff_section(form)
     file_section(form, "Station list", "inputs.stations")
+    streets_section(form, "travel.street_detour_factor")
     form.section("Rules of the comparison", comparison_rules)
 
 
@@ -104,7 +105,7 @@ def one_vehicle(shown: Shown) -> None:
     left, right = st.columns([2, 3])
     with left:
         picture = shown.cached(("map", vehicle, date), partial(maps.trace_map, result, day))
-        result_view.map_with_legend(picture, "The day's trace, coloured by charge", "trace", shown.wants_basemap)
+        result_view.map_with_legend(picture, "The day's trace, coloured by charge", "trace", shown.backdrop)
     with right:
         chart = shown.cached(("chart", vehicle, date), partial(figures.day_chart, result, day, shown.display))
         result_view.chart(chart, "day", "Charge and price through the day, by policy")

@@ -40,8 +40,8 @@ def solve_as_mip(day: VehicleDay, problem: ScheduleProblem, start_kwh: float, ga
     opportunities, stop_columns = find_opportunities(day, problem), []
     for opportunity in np.unique(opportunities.opportunity):
         rows = opportunities.opportunity == opportunity
-        _, stations, moment, deadhead_steps, km, rise_m = (column[rows] for column in opportunities)
-        station, arrives, departs = stations[0], moment + deadhead_steps, moment - deadhead_steps
+        _, stations, moment, arrives, departs, out_km, back_km, rise_m = (column[rows] for column in opportunities)
+        station = stations[0]
         first, last = arrives.min(), departs.max()
         can_go, can_return = arrives + problem.min_stop_steps <= last, departs >= first + problem.min_stop_steps
         arrives, departs = np.clip(arrives, first, last), np.clip(departs, first, last)
@@ -71,7 +71,7 @@ def solve_as_mip(day: VehicleDay, problem: ScheduleProblem, start_kwh: float, ga
         # The stop's part in the energy balance.
         model.add(balance[first:last], gained, -1)
         climb = climb_kwh_per_m(problem.scenario)
-        model.add(balance[np.minimum(moment, steps - 1)], goes, km * problem.kwh_per_km + climb * rise_m.clip(0))
-        model.add(balance[moment - 1], returns, km * problem.kwh_per_km + climb * (-rise_m).clip(0))
+        model.add(balance[np.minimum(moment, steps - 1)], goes, out_km * problem.kwh_per_km + climb * rise_m.clip(0))
+        model.add(balance[moment - 1], returns, back_km * problem.kwh_per_km + climb * (-rise_m).clip(0))
     integers = np.concatenate([follows, *stop_columns])
     return solve_mip(model.program(), integers, time.perf_counter() + limit_s, gap, 10**9)

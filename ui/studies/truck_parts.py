@@ -8,7 +8,7 @@ from ui.files.file_keys import file_control, file_section
 from ui.forms.entries import vehicle_type_controls
 from ui.forms.form import Form
 from ui.results.result_tabs import Shown, View
-from ui.studies.shared_controls import key_section, tariff_section
+from ui.studies.shared_controls import key_section, streets_section, tariff_section
 
 from chargeplan.charts.presentation import Chart
 from chargeplan.studies.trucks.scenario import MAX_TRUCK_TYPES, TruckScenario
@@ -63,6 +63,7 @@ def folded_controls(form: Form) -> None:
     buys_chargers = ["routing.depot_charger_price"] if form.state.sample.assumptions else []
     key_section(form, "Depot", *buys_chargers, "routing.depot_price_per_kwh", "finance.working_days")
     tariff_section(form)
+    streets_section(form, "travel.speed_kmh")
     takes_instance = "inputs.instance" in form.fields and not form.state.upload("inputs.instance")
     sites, instance = [] if _has_own_places(form) else ["inputs.sites"], ["inputs.instance"] if takes_instance else []
     file_section(form, "More files", *sites, "inputs.links", *instance)

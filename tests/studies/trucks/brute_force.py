@@ -81,7 +81,7 @@ def all_routes(game):
 
     def go(truck, at, time, kwh, served, held, cost, bought):
         def drive(to):
-            km = math.dist(at, to)
+            km = game.get("km", math.dist)(at, to)
             return time + km / SPEED, kwh - km, cost + km * game["per_km"]
 
         back, left, spent = drive((0, 0))

@@ -11,7 +11,9 @@ from chargeplan.domain.scenario import FinanceKeys, FleetScenario, Preset, Unuse
 from chargeplan.domain.settings import AsTuple, NotNegativeByHour, Settings, input_file, setting, with_default
 from chargeplan.domain.time import TimeGrid
 from chargeplan.readers.freight.options import CustomerOptions, SiteOptions
-from chargeplan.readers.network.options import RoadOptions
+from chargeplan.readers.network.options import NodeOptions, RoadOptions
+from chargeplan.readers.streets.options import StreetOptions
+from chargeplan.streets.scenario import nodes_file, streets_file
 
 # Each type of truck needs a labelling of its own.
 MAX_TRUCK_TYPES = 4
@@ -37,6 +39,8 @@ class GameInputs(Settings):
     customers: str = input_file("Customers", 'With the depot; or "synthetic:N" for N generated ones.', required=True)
     sites: str | None = input_file("Sites", "Where ports stand, or may be built.")
     links: str | None = input_file("Roads", "Between the ids of customers, sites and junctions.")
+    streets: str | None = streets_file()
+    nodes: str | None = nodes_file()
 
 
 class RouteInputs(Settings):
@@ -46,6 +50,8 @@ class RouteInputs(Settings):
     customers: str | None = input_file("Customers", 'With the depot; or "synthetic:N" for N generated ones.')
     sites: str | None = input_file("Sites", "Where ports stand.")
     links: str | None = input_file("Roads", "Between the ids of customers, sites and junctions.")
+    streets: str | None = streets_file()
+    nodes: str | None = nodes_file()
 
     @model_validator(mode="after")
     def _has_customers(self) -> Self:
@@ -60,6 +66,8 @@ class Read(Settings):
     customers: CustomerOptions = CustomerOptions()
     sites: SiteOptions = SiteOptions()
     links: RoadOptions = RoadOptions()
+    streets: StreetOptions = StreetOptions()
+    nodes: NodeOptions = NodeOptions()
 
 
 class TruckType(Vehicle):
@@ -150,9 +158,11 @@ class RoutingWithMethod(Routing):
 class TruckTravel(Settings):
     """The `[travel]` table: speeds and distances where no road links give them."""
 
-    speed_kmh: float = setting(88.0, "Speed", "Where links have no times of their own.", ge=0.1, le=1000)
+    speed_kmh: float = setting(
+        88.0, "Speed", "On streets too, and where links have no times of their own.", ge=0.1, le=1000
+    )
     detour_factor: float | None = setting(
-        None, "Detour factor", "Without links. Left out: 1.3 for degrees, and 1 for x and y.", ge=1, le=10
+        None, "Detour factor", "Without links. Left out: 1.3 for degrees, and 1 for x and y or on streets.", ge=1, le=10
     )
 
 
@@ -241,9 +251,11 @@ class RoutesScenario(TruckScenario):
             Unused(
                 self.inputs.instance,
                 "inputs.instance takes its place",
-                "inputs.customers inputs.sites inputs.links tariff.* charger.* travel.* finance.* time.* vehicles.* "
-                "provider.* routing.window_margin_h routing.depot_* fuel_vehicle.* carbon.* connection.*",
+                "inputs.customers inputs.sites inputs.links inputs.streets tariff.* charger.* travel.* finance.* "
+                "time.* vehicles.* provider.* routing.window_margin_h routing.depot_* fuel_vehicle.* carbon.* "
+                "connection.*",
             ),
+            Unused(self.inputs.instance or not self.inputs.streets, "no streets are used", "inputs.nodes"),
         ]
 
 
@@ -259,6 +271,7 @@ class GameScenario(TruckScenario):
         """Return the keys that other settings override or switch off."""
         return [
             *super().unused(),
+            Unused(not self.inputs.streets, "no streets are used", "inputs.nodes"),
             Unused(self.provider.sets_fee, "provider.sets_fee is on", "provider.fee_per_kwh"),
             Unused(not self.assumptions, "the provider connects every port at full power", "connection.headroom"),
         ]

@@ -25,6 +25,7 @@ from chargeplan.studies.trucks.results.diagnostics import (
 from chargeplan.studies.trucks.results.game_tables import game_tables
 from chargeplan.studies.trucks.results.grid import truck_grid
 from chargeplan.studies.trucks.results.metrics import bill_metrics, connection_metrics, game_metrics, routing_metrics
+from chargeplan.studies.trucks.results.street_legs import with_street_legs
 from chargeplan.studies.trucks.results.tables import depot_load_table, routing_tables
 from chargeplan.studies.trucks.scenario import GameScenario, RoutesScenario
 from chargeplan.studies.trucks.solve.fuel_routes import fuel_routes
@@ -56,6 +57,7 @@ def route_trucks(scenario: RoutesScenario, inputs: TruckInputs, workspace: Works
     )
     if bill is None:
         return result
+    result = with_street_legs(result, inputs.travel)
     result = _with_connections(result, scenario, region, solution.plan, solution.chargers)
     return _with_money(result, region, solution.plan, solution.fee, bill, workspace)
 
@@ -79,6 +81,7 @@ def play_game(scenario: GameScenario, inputs: TruckInputs, workspace: Workspace)
         warnings=(*inputs.warnings, *game_warnings(region, scenario.provider, solution, metrics)),
         notes=(*inputs.notes, *assumptions(region)),
     )
+    result = with_street_legs(result, inputs.travel)
     bill = full_bill(region, plan, solution.equilibrium.chargers)
     result = _with_connections(result, scenario, region, plan, solution.equilibrium.chargers)
     return _with_money(result, region, plan, solution.fee, bill, workspace)

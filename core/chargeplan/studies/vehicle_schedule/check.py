@@ -8,9 +8,9 @@ import numpy as np
 from chargeplan.domain.checks import fail
 from chargeplan.domain.time import max_overlap
 from chargeplan.domain.travel.geo import great_circle_km
-from chargeplan.studies.vehicle_schedule.model.opportunities import ON_THE_SPOT_KM
 from chargeplan.studies.vehicle_schedule.model.problem import ANYWHERE, ScheduleProblem
 from chargeplan.studies.vehicle_schedule.model.schedule import COST_PARTS, DaySchedule
+from chargeplan.studies.vehicle_schedule.model.stations import ON_THE_SPOT_KM
 from chargeplan.studies.vehicle_schedule.model.vehicle_dynamics import climb_kwh_per_m
 
 _TOLERANCE = 1e-6  # for rounding, in km, kW, kWh and money alike
@@ -52,6 +52,12 @@ def _faults(schedule: DaySchedule, problem: ScheduleProblem, is_blind: bool, nig
             straight_km = great_circle_km(day.lat[moment], day.lon[moment], *place)
             if straight_km > ON_THE_SPOT_KM:
                 km = straight_km * scenario.travel.detour_factor
+                if travel := problem.travel:
+                    ways = [
+                        travel.streets.snap([lat], [lon]) for lat, lon in ((day.lat[moment], day.lon[moment]), place)
+                    ]
+                    start, end = ways[::upward]
+                    km = travel.lengths(start, end)[0][0] * scenario.travel.street_detour_factor
                 if km > (ends - begins) * step_h * problem.speed_kmh + _TOLERANCE:
                     yield "leaves too little time for a detour"
                 climb_m = max(upward * np.nan_to_num(stations.height_m[station] - day.height_m[moment]), 0)

@@ -10,8 +10,11 @@ from chargeplan.domain.scenario import FleetScenario, Unused
 from chargeplan.domain.settings import ByHour, Settings, input_file, setting, with_default
 from chargeplan.domain.time import TimeGrid
 from chargeplan.domain.travel.straight_line import DEFAULT_DETOUR, Travel
+from chargeplan.readers.network.options import NodeOptions
 from chargeplan.readers.options import TimedOptions
-from chargeplan.readers.places.options import StationOptions
+from chargeplan.readers.places.options import CandidateOptions, StationOptions
+from chargeplan.readers.streets.options import StreetOptions
+from chargeplan.streets.scenario import candidates_file, nodes_file, streets_file
 
 _MAX_VALUE = 1e6  # for keys without a natural limit: far beyond any real value, but finite
 
@@ -23,6 +26,9 @@ class Inputs(Settings):
         "GPS traces", 'A file, zip or folder, or "synthetic:N" for five days of N generated taxis.', required=True
     )
     stations: str | None = input_file("Stations", "Left out, they are placed where the vehicles stand idle most.")
+    streets: str | None = streets_file()
+    nodes: str | None = nodes_file()
+    candidates: str | None = candidates_file()
 
 
 class TraceOptions(TimedOptions):
@@ -36,6 +42,9 @@ class Read(Settings):
 
     traces: TraceOptions = TraceOptions()
     stations: StationOptions = StationOptions()
+    streets: StreetOptions = StreetOptions()
+    nodes: NodeOptions = NodeOptions()
+    candidates: CandidateOptions = CandidateOptions()
 
 
 class Cleaning(Settings):
@@ -165,6 +174,9 @@ class Detours(Travel):
         None, "Speed to a station", "Left out, it is the traces' median while moving.", ge=0.1, le=1000
     )
     detour_factor: float = setting(DEFAULT_DETOUR, "Detour factor", "Road over straight-line distance.", ge=1, le=10)
+    street_detour_factor: float = setting(
+        1.0, "Detour factor on streets", "A drive to or from a station over its shortest path.", ge=1, le=10
+    )
 
 
 class TimeOfUse(Tariff):
@@ -231,6 +243,16 @@ class VehicleScheduleScenario(FleetScenario):
         return not (self.inputs.stations or self.as_in_report)
 
     @property
+    def sites_stations(self) -> bool:
+        """Whether the study places stations, or tries places for one more."""
+        return self.places_chargers or (self.stations.candidates > 0 and not self.as_in_report)
+
+    @property
+    def uses_streets(self) -> bool:
+        """Whether the deadheads are on streets. The report's model has none."""
+        return bool(self.inputs.streets) and not self.as_in_report
+
+    @property
     def buys_chargers(self) -> bool:
         """Whether the plan tries to do with few chargers, as the business case pays for those that are placed."""
         return bool(self.assumptions) and self.places_chargers
@@ -240,7 +262,13 @@ class VehicleScheduleScenario(FleetScenario):
         return [
             *super().unused(),
             Unused(self.inputs.stations, "inputs.stations is given", "stations.placed connection.*"),
-            Unused(self.as_in_report, "schedule.objective lets vehicles charge anywhere", "connection.*"),
+            Unused(
+                self.as_in_report,
+                "schedule.objective lets vehicles charge anywhere",
+                "connection.* inputs.streets inputs.candidates",
+            ),
+            Unused(not self.uses_streets, "no streets are used", "inputs.nodes travel.street_detour_factor"),
+            Unused(not self.sites_stations, "no station is placed or tried", "inputs.candidates"),
         ]
 
 

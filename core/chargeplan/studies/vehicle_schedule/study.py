@@ -10,6 +10,7 @@ from chargeplan.business.fleet_case import with_fleet_case
 from chargeplan.business.grid_connection import with_grid
 from chargeplan.domain.result import Result
 from chargeplan.domain.workspace import Workspace
+from chargeplan.streets.results import with_streets
 from chargeplan.studies.vehicle_schedule.check import check_policy
 from chargeplan.studies.vehicle_schedule.data.inputs import ScheduleInputs
 from chargeplan.studies.vehicle_schedule.model.metering import StationMeters
@@ -84,6 +85,7 @@ def schedule_fleet(scenario: VehicleScheduleScenario, inputs: ScheduleInputs, wo
                 *inputs.notes,
             ),
         )
+        result = with_streets(result, inputs.travel)
         if grid is not None:
             result = with_grid(result, grid)
         return with_fleet_case(result, accounts) if accounts else result

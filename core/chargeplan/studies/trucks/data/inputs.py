@@ -9,6 +9,7 @@ import pandas as pd
 from chargeplan.domain.arrays import Ints
 from chargeplan.domain.electricity.rates import Rates
 from chargeplan.domain.errors import InputError
+from chargeplan.domain.travel.straight_line import Travel
 from chargeplan.domain.wording import counted
 from chargeplan.domain.workspace import Workspace
 from chargeplan.readers.freight.evrptw import read_instance
@@ -16,6 +17,8 @@ from chargeplan.readers.freight.reader import read_customers, read_sites
 from chargeplan.readers.network.links import read_links
 from chargeplan.readers.parsing.generated import generated_count
 from chargeplan.readers.sources import Sources
+from chargeplan.streets.loading import add_outside, outside_words, street_travel
+from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.trucks.data.electricity import WorkingTariff
 from chargeplan.studies.trucks.data.network import FreightRegion
 from chargeplan.studies.trucks.data.region import build_region
@@ -38,6 +41,7 @@ class TruckInputs:
     left_out: pd.DataFrame
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    travel: StreetTravel | None = None
 
 
 def read_inputs(scenario: GameScenario | RoutesScenario, workspace: Workspace) -> TruckInputs:
@@ -47,12 +51,20 @@ def read_inputs(scenario: GameScenario | RoutesScenario, workspace: Workspace) -
     if isinstance(scenario, RoutesScenario) and scenario.inputs.instance:
         with sources.reading("instance"):
             return _read_schneider(Path(scenario.inputs.instance), scenario)
+    if scenario.inputs.links and scenario.inputs.streets:
+        raise InputError("inputs.links and inputs.streets both say how far places are apart. Remove one of them.")
     tables = _read_tables(scenario, sources)
     if "sites" not in tables and isinstance(scenario, GameScenario):
         raise InputError("The game needs candidate sites. Set inputs.sites to a table of them.")
     tariff = _working_tariff(scenario, sources)
     sites = tables.get("sites", pd.DataFrame({"site_id": []}, dtype=str))
-    region = build_region(tables["customers"], sites, tables.get("links"), tariff, scenario)
+    travel = _street_travel(scenario, sources, workspace)
+    region = build_region(tables["customers"], sites, travel or tables.get("links"), tariff, scenario)
+    if travel:
+        places = region.places.drop_duplicates(["id", "kind"])
+        with sources.reading("streets"):
+            name, snapped = Path(scenario.inputs.streets or "").name, travel.streets.snap(places["lat"], places["lon"])
+            add_outside(sources, list(outside_words(name, "place", snapped)))
     counts = scenario.provider.ports
     if counts is not None and len(counts) != len(sites):
         raise InputError(
@@ -60,7 +72,19 @@ def read_inputs(scenario: GameScenario | RoutesScenario, workspace: Workspace) -
             f"Give one for each, in this order: {', '.join(sites['site_id'][:20])}."
         )
     fixed_chargers = None if counts is None else np.array(counts, np.int64)
-    return TruckInputs(region, fixed_chargers, sources.left_out, sources.warnings, sources.notes)
+    return TruckInputs(region, fixed_chargers, sources.left_out, sources.warnings, sources.notes, travel)
+
+
+def _street_travel(
+    scenario: GameScenario | RoutesScenario, sources: Sources, workspace: Workspace
+) -> StreetTravel | None:
+    """There are no trips to fit to. The usual detour factor is the straight line's, so only a stated one counts."""
+    speed_kmh, factor = scenario.travel.speed_kmh, scenario.travel.detour_factor or 1.0
+    origin = (
+        f"Trucks take the shortest way on the streets, with a detour factor of {factor:g}, at {speed_kmh:g} km/h. "
+        "Limits on weight and height, and bans on trucks, are not known."
+    )
+    return street_travel(sources, scenario, workspace, Travel(speed_kmh=speed_kmh, detour_factor=factor), origin=origin)
 
 
 def _read_tables(scenario: GameScenario | RoutesScenario, sources: Sources) -> dict[str, pd.DataFrame]:

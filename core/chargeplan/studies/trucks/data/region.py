@@ -13,7 +13,7 @@ from chargeplan.studies.trucks.data.electricity import WorkingTariff
 from chargeplan.studies.trucks.data.limits import check_node_count
 from chargeplan.studies.trucks.data.network import FreightRegion, Supply, Truck, TruckNetwork
 from chargeplan.studies.trucks.data.peaks import MeterCharges, TimedPeak
-from chargeplan.studies.trucks.data.roads import metric_closure, skim_matrices, with_positions
+from chargeplan.studies.trucks.data.roads import Roads, metric_closure, skim_matrices, with_positions
 from chargeplan.studies.trucks.scenario import GameScenario, RoutesScenario
 
 # For a depot without a time window. Twelve hours are the dissertation's horizon (table 4.11).
@@ -25,7 +25,7 @@ _STEP_TOLERANCE = 1e-9
 def build_region(
     customers: pd.DataFrame,
     sites: pd.DataFrame,
-    links: pd.DataFrame | None,
+    roads: Roads,
     tariff: WorkingTariff,
     scenario: GameScenario | RoutesScenario,
 ) -> FreightRegion:
@@ -33,7 +33,7 @@ def build_region(
     customers, sites = _depots_first(customers), _with_costs(_with_defaults(sites, scenario), scenario)
     places = pd.concat([customers, sites.rename(columns={"site_id": "id"}).assign(kind="site")], ignore_index=True)
     check_node_count(len(places))
-    km, hours = skim_matrices(places, links, scenario.travel)
+    km, hours = skim_matrices(places, roads, scenario.travel)
     is_depot, is_customer = ((places["kind"] == kind).to_numpy() for kind in ("depot", "customer"))
     ready, due = _time_windows(places, is_depot, is_customer, scenario.routing.window_margin_h)
 

@@ -10,14 +10,20 @@ from chargeplan.domain.travel.geo import great_circle_km
 from chargeplan.domain.travel.network import RoadNetwork
 from chargeplan.domain.travel.straight_line import DEFAULT_DETOUR
 from chargeplan.solvers.mds import classical_mds
+from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.trucks.scenario import TruckTravel
 
+Roads = pd.DataFrame | StreetTravel | None
+"""A table of links between the places' ids, or streets, or neither."""
 
-def skim_matrices(places: pd.DataFrame, links: pd.DataFrame | None, travel: TruckTravel) -> tuple[Floats, Floats]:
+
+def skim_matrices(places: pd.DataFrame, roads: Roads, travel: TruckTravel) -> tuple[Floats, Floats]:
     """Return km and hours by origin and destination: on the fastest road, or else a straight line with a detour."""
-    if links is not None:
-        return _road_skims(places["id"], links, travel.speed_kmh)
-    if _all_have(places, "lat"):
+    if isinstance(roads, pd.DataFrame):
+        return _road_skims(places["id"], roads, travel.speed_kmh)
+    if roads is not None:
+        km = _street_km(places, roads)
+    elif _all_have(places, "lat"):
         lat, lon = places["lat"].to_numpy(), places["lon"].to_numpy()
         km = great_circle_km(lat[:, None], lon[:, None], lat, lon) * (travel.detour_factor or DEFAULT_DETOUR)
     elif _all_have(places, "x_km"):
@@ -49,6 +55,17 @@ def with_positions(places: pd.DataFrame, km: Floats) -> pd.DataFrame:
 
 def _all_have(places: pd.DataFrame, column: str) -> bool:
     return column in places and bool(places[column].notna().all())
+
+
+def _street_km(places: pd.DataFrame, travel: StreetTravel) -> Floats:
+    if not _all_have(places, "lat"):
+        lacking = places["id"][places.reindex(columns=["lat"])["lat"].isna()]
+        raise InputError(
+            f"On streets, every customer and site needs a lat and a lon, which {', '.join(lacking[:5])}"
+            f"{' and others' if len(lacking) > 5 else ''} lack. Add them, or remove inputs.streets."
+        )
+    snapped = travel.streets.snap(places["lat"], places["lon"])
+    return (travel.length_matrices(snapped, snapped)[0] * travel.fit.detour_factor[0]).round(9)
 
 
 def _road_skims(ids: pd.Series, links: pd.DataFrame, speed_kmh: float) -> tuple[Floats, Floats]:

@@ -17,7 +17,8 @@ from chargeplan.studies.trucks.views.route_map import route_map
 
 def _where(result: Result, _: Display) -> Picture:
     tables = result.tables
-    return Picture("Routes and stations", route_map(tables["places"], tables["routes"], tables.get("ports")))
+    drawing = route_map(tables["places"], tables["routes"], tables.get("ports"), tables.get("leg_lines"))
+    return Picture("Routes and stations", drawing)
 
 
 def trucks_charge(result: Result) -> bool:
@@ -70,11 +71,17 @@ def _stations(result: Result) -> pd.DataFrame | None:
 
 
 def _routes(result: Result) -> pd.DataFrame | None:
-    """Return each truck's stops, if they have positions on the earth."""
+    """Return each truck's stops, or its way on the streets, if they have positions on the earth."""
     places = result.tables["places"].drop_duplicates(["id", "kind"]).rename(columns={"id": "stop_id"})
     if "lat" not in places:
         return None
-    stops = result.tables["routes"].merge(places[["stop_id", "kind", "lat", "lon"]], how="left")
+    stops = result.tables["routes"].merge(
+        places[["stop_id", "kind", "lat", "lon"]].reset_index(names="origin"), how="left"
+    )
+    if "leg_lines" in result.tables:
+        legs = stops.drop(columns=["lat", "lon"]).assign(destination=stops.groupby("vehicle_id")["origin"].shift(-1))
+        legs = legs.dropna(subset="destination").astype({"destination": int})
+        stops = legs.merge(result.tables["leg_lines"], "left", ["origin", "destination"])
     return stops[["vehicle_id", "vehicle_type", "operator", "lat", "lon"]]
 
 

@@ -1,6 +1,7 @@
 """Routes and stations on a map."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,8 +22,16 @@ def truck_colour(vehicle_id: int) -> str:
     return _ROUTE_COLOURS[(vehicle_id - 1) % len(_ROUTE_COLOURS)]
 
 
-def route_map(places: pd.DataFrame, routes: pd.DataFrame, chargers: pd.DataFrame | None) -> maps.Map:
-    """Draw the places and the routes, with straight legs. `chargers` is the `ports` table, if the result has one.
+def leg_paths(leg_lines: pd.DataFrame) -> dict[Any, list[list[float]]]:
+    """Return each leg's points as lon and lat, by its origin and destination, which are rows of `places`."""
+    points = leg_lines[["lon", "lat"]].to_numpy(float).round(maps.DECIMALS)
+    return {leg: points[rows].tolist() for leg, rows in leg_lines.groupby(["origin", "destination"]).indices.items()}
+
+
+def route_map(
+    places: pd.DataFrame, routes: pd.DataFrame, chargers: pd.DataFrame | None, leg_lines: pd.DataFrame | None = None
+) -> maps.Map:
+    """Draw the places and the routes. `chargers` is the `ports` table, and without `leg_lines` legs are straight.
 
     Places on a plane are drawn on the equator, with no map under them.
     """
@@ -32,10 +41,11 @@ def route_map(places: pd.DataFrame, routes: pd.DataFrame, chargers: pd.DataFrame
         x, y = (places[axis] - places[axis].mean() for axis in ("x_km", "y_km"))
         places = places.assign(lon=x / size, lat=y / size)
     places = places.round({"lon": maps.DECIMALS, "lat": maps.DECIMALS})
-    stops = routes.merge(places.drop_duplicates(["id", "kind"]), left_on=["stop_id", "kind"], right_on=["id", "kind"])
+    known, paths = places.drop_duplicates(["id", "kind"]), {} if leg_lines is None else leg_paths(leg_lines)
+    stops = routes.merge(known.assign(place=known.index), left_on=["stop_id", "kind"], right_on=["id", "kind"])
     legs = [
         {
-            "path": [[a.lon, a.lat], [b.lon, b.lat]],
+            "path": paths.get((a.place, b.place), [[a.lon, a.lat], [b.lon, b.lat]]),
             "colour": theme.rgb(truck_colour(truck)),
             "tip": f"Truck {truck}: {a.id} to {b.id}",
         }

@@ -1,6 +1,6 @@
 """Reading and cleaning the files that a schedule scenario names."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,12 +9,17 @@ import pandas as pd
 
 from chargeplan.domain.electricity.rates import Rates
 from chargeplan.domain.plan import with_names
+from chargeplan.domain.travel.straight_line import Travel
 from chargeplan.domain.wording import counted
 from chargeplan.domain.workspace import Workspace
 from chargeplan.readers.parsing.generated import generated_count, generated_reading
 from chargeplan.readers.parsing.reading import Reading
+from chargeplan.readers.places.candidates import read_candidates
 from chargeplan.readers.sources import Sources
 from chargeplan.readers.trips.traces import JUMPS_ARE_KEPT, read_traces
+from chargeplan.streets.loading import add_outside, outside_words, street_travel
+from chargeplan.streets.places import StationPlaces
+from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.vehicle_schedule.data.cleaning import clean_fixes
 from chargeplan.studies.vehicle_schedule.data.legs import TraceLegs, build_legs, median_speed_kmh
 from chargeplan.studies.vehicle_schedule.data.limits import check_size
@@ -36,6 +41,9 @@ class ScheduleInputs:
     """Fixes that were readable, but cannot be true."""
     stations: pd.DataFrame | None
     rates: Rates
+    travel: StreetTravel | None
+    places: StationPlaces | None
+    """Where new stations may stand. None is anywhere."""
     left_out: pd.DataFrame
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
@@ -59,8 +67,32 @@ def read_inputs(scenario: VehicleScheduleScenario, workspace: Workspace) -> Sche
     check_size(len(traces.legs), sum(len(legs.driven_midnights()) for legs in traces.legs.values()), scenario)
     stations, rates = sources.stations(), sources.rates() or Rates.of(scenario.tariff)
     stations = None if stations is None else with_names(stations)
+    travel = _street_travel(scenario, traces, sources, workspace, key) if scenario.uses_streets else None
+    candidates = sources.read("candidates", read_candidates) if scenario.sites_stations else None
+    places = StationPlaces(travel and travel.streets, candidates and candidates.table) if travel or candidates else None
     findings = sources.left_out, sources.warnings, sources.notes
-    return ScheduleInputs(traces.legs, traces.speed_kmh, traces.table, stations, rates, *findings)
+    return ScheduleInputs(traces.legs, traces.speed_kmh, traces.table, stations, rates, travel, places, *findings)
+
+
+def _street_travel(
+    scenario: VehicleScheduleScenario, traces: _CleanedTraces, sources: Sources, workspace: Workspace, version: Hashable
+) -> StreetTravel | None:
+    """Prepare the streets, and say how much of the traces, whose cache key is `version`, lies outside them."""
+    keys = Travel(speed_kmh=traces.speed_kmh, detour_factor=scenario.travel.street_detour_factor)
+    origin = (
+        "Drives to and from stations take the shortest way on the streets, with a detour factor of "
+        f"{keys.detour_factor:g}, at {keys.speed_kmh:.0f} km/h. The traces themselves are not moved onto the streets."
+    )
+    travel = street_travel(sources, scenario, workspace, keys, origin=origin)
+    assert travel is not None
+
+    def outside() -> list[tuple[bool, str]]:
+        lat, lon = np.hstack([[legs.lat, legs.lon] for legs in traces.legs.values()])
+        return list(outside_words(Path(scenario.inputs.streets or "").name, "position", travel.streets.snap(lat, lon)))
+
+    with sources.reading("streets"):
+        add_outside(sources, workspace.memoize(("outside", version, sources.version("streets", "nodes")), outside))
+    return travel
 
 
 def _cleaned_traces(scenario: VehicleScheduleScenario) -> _CleanedTraces:

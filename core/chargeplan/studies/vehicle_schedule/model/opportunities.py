@@ -6,11 +6,9 @@ import numpy as np
 
 from chargeplan.domain.arrays import Flags, Floats, Ints
 from chargeplan.domain.time import DAY_MIN
-from chargeplan.domain.travel.geo import great_circle_km
 from chargeplan.studies.vehicle_schedule.model.problem import ScheduleProblem
 from chargeplan.studies.vehicle_schedule.model.vehicle_days import VehicleDay
 
-ON_THE_SPOT_KM = 0.1  # a station this near needs no deadhead
 _MAX_STATIONS_PER_SPELL = 3  # of each power class and rank; more choice makes a larger network
 _RANKS_WHEN_SHARED = 3  # where the nearest station may be taken, the next ones are on offer too
 _DECISION_INTERVAL_MIN = 10  # how finely parked vehicles can take turns at a charger; finer makes a larger network
@@ -22,8 +20,12 @@ class ChargingOpportunities(NamedTuple):
     opportunity: Ints
     station: Ints
     moment: Ints
-    deadhead_steps: Ints
-    deadhead_km: Floats
+    arrival: Ints
+    """At the station, for a vehicle that leaves its trace at that moment."""
+    departure: Ints
+    """From the station, to be back on the trace at that moment."""
+    out_km: Floats
+    back_km: Floats
     rise_m: Floats
     """From the trace to the station."""
 
@@ -50,12 +52,12 @@ def decision_moments(day: VehicleDay, is_shared: bool) -> Flags:
 def find_opportunities(day: VehicleDay, problem: ScheduleProblem, is_shared: bool = False) -> ChargingOpportunities:
     """Find the opportunities that leave time for both deadheads and the shortest stop."""
     first, last = free_spells(day, problem.min_stop_steps)
-    stations, count = problem.stations, len(problem.stations.table)
+    stations, deadheads, count = problem.stations, problem.deadheads, len(problem.stations.table)
 
     # A spell is offered the stations that are nearest for longest. A pair is coded as spell * count + station.
     spell, moment = concatenate_ranges(first, last + 1)
     offers = []
-    for nearest in stations.nearest(day.lat[moment], day.lon[moment], _RANKS_WHEN_SHARED if is_shared else 1):
+    for nearest in deadheads.nearest(day.lat[moment], day.lon[moment], _RANKS_WHEN_SHARED if is_shared else 1):
         pairs, moments = np.unique(spell * count + nearest, return_counts=True)
         pairs = pairs[np.lexsort((-moments, pairs // count))]
         rank = np.arange(len(pairs)) - np.searchsorted(pairs // count, pairs // count)
@@ -66,21 +68,22 @@ def find_opportunities(day: VehicleDay, problem: ScheduleProblem, is_shared: boo
     decides = decision_moments(day, is_shared)[moment]
     opportunity, moment = opportunity[decides], moment[decides]
     station = station[opportunity]
-    straight_km = great_circle_km(day.lat[moment], day.lon[moment], stations.lat[station], stations.lon[station])
-    is_away = straight_km > ON_THE_SPOT_KM
-    km = np.where(is_away, straight_km * problem.scenario.travel.detour_factor, 0.0)
-    steps = np.ceil(km / problem.speed_kmh / problem.scenario.time.step_h - 1e-9).astype(np.int64)
-    rise_m = np.where(is_away, np.nan_to_num(stations.height_m[station] - day.height_m[moment]), 0.0)
-    earliest, latest = time_windows(opportunity, moment, steps)
+    km = np.array(deadheads.km(day.lat[moment], day.lon[moment], station))
+    out_steps, back_steps = np.ceil(km / problem.speed_kmh / problem.scenario.time.step_h - 1e-9).astype(np.int64)
+    arrival, departure = moment + out_steps, moment - back_steps
+    rise_m = np.where(km[0] > 0, np.nan_to_num(stations.height_m[station] - day.height_m[moment]), 0.0)
+    earliest, latest = time_windows(opportunity, arrival, departure)
     fits = earliest + problem.min_stop_steps <= latest
-    return ChargingOpportunities(opportunity[fits], station[fits], moment[fits], steps[fits], km[fits], rise_m[fits])
+    return ChargingOpportunities(
+        *(column[fits] for column in (opportunity, station, moment, arrival, departure, *km, rise_m))
+    )
 
 
-def time_windows(opportunity: Ints, moment: Ints, steps: Ints) -> tuple[Ints, Ints]:
+def time_windows(opportunity: Ints, arrival: Ints, departure: Ints) -> tuple[Ints, Ints]:
     """Return, for each row, its opportunity's earliest arrival at the station and latest departure from it."""
     begins = np.flatnonzero(np.diff(opportunity, prepend=-1))
     rows = np.diff(begins, append=len(opportunity))
-    earliest, latest = np.minimum.reduceat(moment + steps, begins), np.maximum.reduceat(moment - steps, begins)
+    earliest, latest = np.minimum.reduceat(arrival, begins), np.maximum.reduceat(departure, begins)
     return np.repeat(earliest, rows), np.repeat(latest, rows)
 
 

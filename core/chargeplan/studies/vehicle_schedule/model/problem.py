@@ -9,8 +9,11 @@ import numpy as np
 from chargeplan.domain.arrays import Flags, Floats, Ints
 from chargeplan.domain.electricity.prices import PriceSchedule
 from chargeplan.domain.errors import InputError
+from chargeplan.streets.places import StationPlaces
+from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.vehicle_schedule.data.inputs import ScheduleInputs
 from chargeplan.studies.vehicle_schedule.data.legs import MIN_DAY_KM, TraceLegs
+from chargeplan.studies.vehicle_schedule.model.deadheads import Deadheads
 from chargeplan.studies.vehicle_schedule.model.stations import AvailableStations, place_stations, station_heights
 from chargeplan.studies.vehicle_schedule.model.vehicle_days import VehicleDay, split_days
 from chargeplan.studies.vehicle_schedule.scenario import VehicleScheduleScenario
@@ -36,6 +39,15 @@ class ScheduleProblem:
     """The fleet's mean energy use, which is applied to deadheads to and from stations."""
     hired_share: Floats
     """For each hour, the share of the fleet's time on duty that has a rider."""
+    travel: StreetTravel | None = None
+    places: StationPlaces | None = None
+    """Where new stations may stand. None is anywhere."""
+
+    @property
+    def deadheads(self) -> Deadheads:
+        """The drives to and from these stations."""
+        keys = self.scenario.travel
+        return Deadheads(self.stations, keys.street_detour_factor if self.travel else keys.detour_factor, self.travel)
 
     @property
     def min_kwh(self) -> float:
@@ -103,11 +115,22 @@ def build_problem(scenario: VehicleScheduleScenario, inputs: ScheduleInputs) -> 
         )
     table = inputs.stations
     if table is None:
-        table = place_stations(days, scenario.stations.placed, scenario.charger.kw, _CRUISING_WEIGHT)
+        table = place_stations(days, scenario.stations.placed, scenario.charger.kw, _CRUISING_WEIGHT, inputs.places)
     stations = AvailableStations(table, station_heights(table, days))
     prices = {date: PriceSchedule.from_tariff(inputs.rates, date) for date in {day.date for day in days}}
     use = mean_kwh_per_km(sum(day.kwh.sum() for day in days), days)
-    return ScheduleProblem(scenario, inputs.legs, days, stations, prices, inputs.speed_kmh, use, _hired_share(days))
+    return ScheduleProblem(
+        scenario,
+        inputs.legs,
+        days,
+        stations,
+        prices,
+        inputs.speed_kmh,
+        use,
+        _hired_share(days),
+        inputs.travel,
+        inputs.places,
+    )
 
 
 def mean_kwh_per_km(kwh: float, days: list[VehicleDay]) -> float:

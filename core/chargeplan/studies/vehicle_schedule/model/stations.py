@@ -1,13 +1,17 @@
 """The stations that vehicles may use: those of a list, or ones placed greedily where the vehicles stand idle most."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.travel.geo import chord_to_arc_km, to_xyz
+from chargeplan.streets.places import StationPlaces
 from chargeplan.studies.vehicle_schedule.model.vehicle_days import VehicleDay
 
+ON_THE_SPOT_KM = 0.1  # a station this near needs no deadhead
 _POWER_CLASSES_KW = (25, 100)  # each class offers its nearest station, so a slow one next door hides no fast one
 _CELL_KM = 0.05  # idle time is summed in cells of this size, which sets how exactly a station is placed
 _CATCHMENT_KM = 0.3  # idle time this near counts towards a place
@@ -31,10 +35,9 @@ class AvailableStations:
         return chord_to_arc_km(np.min([tree.query(to_xyz(lat, lon))[0] for _, tree in self._trees], axis=0))
 
     def nearest(self, lat: Floats, lon: Floats, count: int) -> list[Ints]:
-        """Return, for each power class and each rank up to `count`, the station of that rank by position."""
+        """Return, for each power class, up to `count` stations in order of the straight line, by position and rank."""
         xyz = to_xyz(lat, lon)
-        found = [rows[tree.query(xyz, list(range(1, min(count, len(rows)) + 1)))[1]] for rows, tree in self._trees]
-        return [column for columns in found for column in columns.T]
+        return [rows[tree.query(xyz, list(range(1, min(count, len(rows)) + 1)))[1]] for rows, tree in self._trees]
 
 
 def station_heights(table: pd.DataFrame, days: list[VehicleDay]) -> Floats:
@@ -49,11 +52,17 @@ def station_heights(table: pd.DataFrame, days: list[VehicleDay]) -> Floats:
 
 
 def place_stations(
-    days: list[VehicleDay], count: int, kw: float, cruising_weight: float, existing: AvailableStations | None = None
+    days: list[VehicleDay],
+    count: int,
+    kw: float,
+    cruising_weight: float,
+    places: StationPlaces | None,
+    existing: AvailableStations | None = None,
 ) -> pd.DataFrame:
     """Place stations greedily by idle time covered, apart from each other and from `existing` ones that are as fast.
 
-    A minute of driving empty weighs `cruising_weight` times a minute of standing.
+    A minute of driving empty weighs `cruising_weight` times a minute of standing. Each then moves to the nearest of
+    the `places`.
     """
     lat, lon, km, is_busy = np.hstack([np.array([day.lat[:-1], day.lon[:-1], day.km, day.is_busy]) for day in days])
     xyz = to_xyz(lat, lon)
@@ -81,6 +90,24 @@ def place_stations(
         spot = min(cell for cell in tree.query_ball_point(xyz[point[centre]], _CATCHMENT_KM) if is_open[cell])
         chosen.append(point[spot])
         is_open[tree.query_ball_point(xyz[point[spot]], _MIN_SPACING_KM)] = False
-    names = [f"{'placed' if existing is None else 'new'}-{number + 1}" for number in range(len(chosen))]
-    place = {"lat": lat[chosen].round(6), "lon": lon[chosen].round(6)}
-    return pd.DataFrame({"station_id": names, **place, "chargers": np.inf, "kw": kw, "name": ""})
+    sites = pd.DataFrame({"lat": lat[chosen], "lon": lon[chosen], "name": ""})
+    if places and chosen:
+        sites = _moved(sites, places, kw, existing)
+    ids = [f"{'placed' if existing is None else 'new'}-{number + 1}" for number in range(len(sites))]
+    place = {axis: sites[axis].to_numpy(float).round(6) for axis in ("lat", "lon")}
+    return pd.DataFrame({"station_id": ids, **place, "chargers": np.inf, "kw": kw, "name": sites["name"].to_numpy()})
+
+
+def _moved(ideal: pd.DataFrame, places: StationPlaces, kw: float, existing: AvailableStations | None) -> pd.DataFrame:
+    """Move the points to distinct places. Candidate sites that have as fast a station already are passed over."""
+    if places.candidates is not None:
+        sites = places.candidates
+        if existing is not None and (rivals := existing.kw >= kw).any():
+            taken = KDTree(to_xyz(existing.lat[rivals], existing.lon[rivals]))
+            sites = sites[taken.query(to_xyz(sites["lat"], sites["lon"]))[0] > ON_THE_SPOT_KM]
+        if sites.empty:
+            return ideal[:0]
+        places = replace(places, candidates=sites)
+    if len(ideal) > places.most:
+        ideal = ideal[: int(places.most)]
+    return places.nearest(ideal["lat"], ideal["lon"]).drop_duplicates(["lat", "lon"])

@@ -71,10 +71,10 @@ def en_route_arcs(day: VehicleDay, may_charge: Flags) -> ArcTable:
 
 def stop_arcs(day: VehicleDay, problem: ScheduleProblem, may_charge: Flags, is_shared: bool) -> Iterator[ArcTable]:
     """Yield the arcs of stops at stations, which take the place of the report's (3)."""
-    opportunity, station, moment, steps, km, rise_m = opportunities.find_opportunities(day, problem, is_shared)
-    earliest, latest = opportunities.time_windows(opportunity, moment, steps)
+    found = opportunities.find_opportunities(day, problem, is_shared)
+    opportunity, station, moment, arrival, departure, out_km, back_km, rise_m = found
+    earliest, latest = opportunities.time_windows(opportunity, arrival, departure)
     hour, min_steps = problem.scenario.time.steps_per_hour, problem.min_stop_steps
-    arrival, departure = moment + steps, moment - steps
     allowed_so_far = np.append(0, np.cumsum(may_charge))
     allowed_steps = allowed_so_far[latest] - allowed_so_far[np.minimum(arrival, latest)]
     out = np.flatnonzero((arrival + min_steps <= latest) & (allowed_steps > 0))
@@ -82,12 +82,14 @@ def stop_arcs(day: VehicleDay, problem: ScheduleProblem, may_charge: Flags, is_s
 
     # The deadheads.
     max_gain_kwh = np.minimum(problem.gain_kwh(station, allowed_steps), problem.max_kwh - problem.min_kwh)
-    net_gain_kwh = max_gain_kwh - 2 * km * problem.kwh_per_km
+    net_gain_kwh = max_gain_kwh - (out_km + back_km) * problem.kwh_per_km
     ends = _node(moment[out], _ON_TRACE), _node(arrival[out], _JUST_PLUGGED_IN, out)
-    outward = _arcs(OUT, moment[out], arrival[out], *ends, station=station[out], km=km[out], rise_m=rise_m[out])
+    outward = _arcs(OUT, moment[out], arrival[out], *ends, station=station[out], km=out_km[out], rise_m=rise_m[out])
     yield outward | {"net_gain_kwh": net_gain_kwh[out]}
     ends = _node(departure[back], _AT_STATION, opportunity[back]), _node(moment[back], _ON_TRACE)
-    yield _arcs(BACK, departure[back], moment[back], *ends, station=station[back], km=km[back], rise_m=-rise_m[back])
+    yield _arcs(
+        BACK, departure[back], moment[back], *ends, station=station[back], km=back_km[back], rise_m=-rise_m[back]
+    )
 
     # The shortest stop: a chain from each arrival, with no way out. It is cut at full hours, so an arc has one price.
     rows, begin, ready = out, arrival[out], arrival + min_steps

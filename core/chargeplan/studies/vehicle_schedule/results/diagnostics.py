@@ -69,9 +69,11 @@ def warnings(fleet: FleetSchedules, metrics: dict[str, float]) -> Iterator[str]:
             + (", so it has no business case." if scenario.assumptions else ".")
         )
     elif not scenario.inputs.stations:
+        noun = "candidate site" if scenario.inputs.candidates else "street corner" if problem.places else "spot"
         yield (
             f"No station list was given, so stations of {scenario.charger.kw:g} kW were placed at the "
-            f"{counted(len(problem.stations.table), 'spot')} where the vehicles stand idle most."
+            f"{counted(len(problem.stations.table), noun)} {'nearest to ' if problem.places else ''}where the vehicles "
+            "stand idle most."
         )
     if idle := sorted(legs.keys() - fleet.start_kwh.keys()):
         count = counted(len(idle), "vehicle")
@@ -141,9 +143,12 @@ def assumption_notes(problem: ScheduleProblem, search: PolicySearchResult | None
     )
     if scenario.as_in_report:
         return
+    detours = (
+        "follow the streets" if problem.travel else f"are {scenario.travel.detour_factor:g} times the straight line"
+    )
     yield (
-        f"A stop replaces the empty driving of its time. Its detours are {scenario.travel.detour_factor:g} times the "
-        f"straight line, at {problem.speed_kmh:.0f} km/h. Charging power does not fall as the battery fills."
+        f"A stop replaces the empty driving of its time. Its detours {detours}, at {problem.speed_kmh:.0f} km/h. "
+        "Charging power does not fall as the battery fills."
     )
     if taxis:
         yield (

@@ -1,11 +1,17 @@
 """The schedules themselves: step by step, stop by stop and day by day."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
+from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.time import DAY_S, to_times
+from chargeplan.domain.travel.geo import great_circle_km
+from chargeplan.streets.lines import drive_lines
 from chargeplan.studies.vehicle_schedule.model.problem import ANYWHERE, ScheduleProblem
 from chargeplan.studies.vehicle_schedule.model.schedule import COST_PARTS, DaySchedule
+from chargeplan.studies.vehicle_schedule.model.vehicle_days import VehicleDay
 from chargeplan.studies.vehicle_schedule.solve.day_planning import OPTIMAL
 from chargeplan.studies.vehicle_schedule.solve.fleet import FleetSchedules
 
@@ -21,6 +27,7 @@ def schedule_table(fleet: FleetSchedules) -> pd.DataFrame:
     """
     schedules, problem, parts = list(fleet.optimal.values()), fleet.problem, []
     begun = {(one.day.vehicle_id, one.day.midnight_s) for one in schedules}
+    on_streets = _street_positions(schedules, problem)
     for one in schedules:
         day = one.day
         activity, lat, lon = np.append(day.is_busy + 2 * day.is_parked, 0), day.lat.copy(), day.lon.copy()
@@ -31,6 +38,8 @@ def schedule_table(fleet: FleetSchedules) -> pd.DataFrame:
                 for axis, at in ((lat, problem.stations.lat), (lon, problem.stations.lon)):
                     way = axis[stop.leaves], at[stop.station], at[stop.station], axis[stop.rejoins]
                     axis[stop.leaves : stop.rejoins] = np.interp(range(stop.leaves, stop.rejoins), stop[:4], way)
+        for moments, positions in on_streets[day]:
+            lat[moments], lon[moments] = positions
         activity[-1] = activity[-2]
         rows = len(day.km) if (day.vehicle_id, day.midnight_s + DAY_S) in begun else len(lat)
         seconds = day.midnight_s + np.linspace(0, DAY_S, len(lat))
@@ -49,6 +58,31 @@ def schedule_table(fleet: FleetSchedules) -> pd.DataFrame:
             "lon": lon.round(5),
         }
     )
+
+
+def _street_positions(
+    schedules: list[DaySchedule], problem: ScheduleProblem
+) -> defaultdict[VehicleDay, list[tuple[Ints, list[Floats]]]]:
+    """Return by day the moments within each deadhead, and their lat and lon at even steps along its streets."""
+    found, travel, stations = defaultdict(list), problem.travel, problem.stations
+    if not travel:
+        return found
+    drives, ends = [], []
+    for day, stop in ((one.day, stop) for one in schedules for stop in one.stops):
+        station = stations.lat[stop.station], stations.lon[stop.station]
+        drives += [(day, stop.leaves, stop.arrives), (day, stop.departs, stop.rejoins)]
+        ends += [(day.lat[stop.leaves], day.lon[stop.leaves], *station)]
+        ends += [(*station, day.lat[stop.rejoins], day.lon[stop.rejoins])]
+    long = [at for at, (_, first, last) in enumerate(drives) if last - first > 1]
+    way = np.reshape(ends, (-1, 4))[long].T
+    lines = drive_lines(travel, travel.streets.snap(*way[:2]), travel.streets.snap(*way[2:]))
+    points = lines[["lat", "lon"]].to_numpy()
+    for drive, rows in lines.groupby("drive").indices.items():
+        (day, first, last), (lat, lon) = drives[long[drive]], points[rows].T
+        along_km = np.append(0, great_circle_km(lat[:-1], lon[:-1], lat[1:], lon[1:]).cumsum())
+        reached_km = np.linspace(0, along_km[-1], last - first + 1)[1:-1]
+        found[day].append((np.arange(first + 1, last), [np.interp(reached_km, along_km, axis) for axis in (lat, lon)]))
+    return found
 
 
 def curves_table(fleet: FleetSchedules) -> pd.DataFrame:

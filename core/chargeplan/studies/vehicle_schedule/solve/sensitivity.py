@@ -59,7 +59,9 @@ def rank_new_stations(
     scenario, days, existing = problem.scenario, problem.days, problem.stations
     tried = even_sample(days, _MAX_DAYS_TRIED)
     count = 0 if scenario.as_in_report else scenario.stations.candidates
-    places = place_stations(days if count else days[:1], count, scenario.charger.kw, _CRUISING_WEIGHT, existing)
+    places = place_stations(
+        days if count else days[:1], count, scenario.charger.kw, _CRUISING_WEIGHT, problem.places, existing
+    )
 
     def costs(case: ScheduleProblem, number: int) -> Floats:
         def cost(day: VehicleDay) -> float:
@@ -78,7 +80,7 @@ def rank_new_stations(
             both = np.isfinite(before) & np.isfinite(after)
             savings.append((before[both] - after[both]).sum() / len(tried))
             gained.append(int(np.isfinite(after).sum() - np.isfinite(before).sum()))
-    ranked = places[["lat", "lon", "kw"]].assign(
+    ranked = places[["lat", "lon", "kw", *(["name"] if problem.places else [])]].assign(
         saving_per_vehicle_day=np.round(savings, 4), days_gained=gained, days_tried=len(tried)
     )
     ranked = ranked.sort_values(["saving_per_vehicle_day", "days_gained"], ascending=False, ignore_index=True)

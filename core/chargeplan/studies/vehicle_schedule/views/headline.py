@@ -158,8 +158,10 @@ def best_place(result: Result, display: Display) -> str:
     if best["saving_per_vehicle_day"] < 0.005:
         found = f"{tried}, none saves as much as {cents(0.01, display)} a vehicle and day."
     else:
+        position, name = f"{best['lat']:.4f}, {best['lon']:.4f}", best.get("name")
+        where = f"{name} ({position})" if isinstance(name, str) and name else position
         found = (
-            f"{tried}, the best is at {best['lat']:.4f}, {best['lon']:.4f}. It saves "
+            f"{tried}, the best is at {where}. It saves "
             f"{cents(best['saving_per_vehicle_day'], display)} a vehicle and day, before its own cost."
         )
     most = places.loc[places["days_gained"].idxmax()]
