@@ -17,7 +17,7 @@ from ui.results.heatmap_view import HeatmapSpec
 from ui.results.result_tabs import Shown, wide_view
 from ui.results.section_views import show_section
 from ui.session import widgets
-from ui.studies.shared_controls import key_section, solar_section, tariff_section
+from ui.studies.shared_controls import key_section, solar_section, streets_section, tariff_section
 from ui.studies.study_page import StudyPage, render
 
 from chargeplan.charts.display import fleet_and_chargers
@@ -60,6 +60,7 @@ def controls(form: Form) -> None:
         key_section(form, "Duties", "depot.turnaround_min", "depot.days_per_year")
     else:
         form.section("Day, routes and depot", timetable)
+        streets_section(form)
     key_section(form, "Vehicle", "vehicle.kwh_per_km", "vehicle.soc_min", "vehicle.soc_max", "vehicle.max_charge_kw")
     key_section(
         form, "Chargers and moves", "depot.chargers", "depot.spare_chargers", "depot.move_min", "depot.move_cost"
@@ -154,7 +155,7 @@ def overview(shown: Shown) -> None:
     drawn = [(name, picture) for name in ("timeline", "load", "map", "charge", "peaks") if (picture := pictures[name])]
     for place, (name, picture) in (*grid(drawn[:1], 1), *grid(drawn[1:], 2)):
         with place:
-            result_view.picture(picture, f"depot.{name}", shown.wants_basemap)
+            result_view.picture(picture, f"depot.{name}", shown.backdrop)
 
 
 def schedule(shown: Shown) -> None:

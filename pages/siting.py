@@ -13,7 +13,7 @@ from ui.results import result_view
 from ui.results.heatmap_view import HeatmapSpec
 from ui.results.result_tabs import Shown, View
 from ui.session import widgets
-from ui.studies.shared_controls import hold_section, key_section, tariff_section
+from ui.studies.shared_controls import hold_section, key_section, streets_section, tariff_section
 from ui.studies.study_page import StudyPage, render
 from ui.text import plain
 
@@ -67,6 +67,7 @@ def controls(form: Form) -> None:
     key_section(
         form, "What else may be used", "siting.keep_stations", "solar.enabled", "storage.enabled", "v2g.enabled"
     )
+    streets_section(form)
     hold_section(form)
     tariff_section(form)
     form.section("Vehicle types", vehicle_types)
@@ -105,7 +106,7 @@ def map_by_hour(shown: Shown) -> None:
     result = shown.result if hour is None else shown.of_optimum.result
     picture = shown.cached(("map", hour), partial(charger_map, result, hour))
     with place:
-        result_view.map_with_legend(picture, "Map of plugs and empty drives", "siting.map", shown.wants_basemap)
+        result_view.map_with_legend(picture, "Map of plugs and empty drives", "siting.map", shown.backdrop)
     whose = "" if result is shown.result else " They are the optimum's."
     st.caption(
         "Figures are plugs." if hour is None else f"Figures are the most plugs in use in that hour, out of all.{whose}"

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from chargeplan.domain.arrays import Floats
 from chargeplan.domain.checks import Rules, check_rules, require
 from chargeplan.domain.time import DAY_S, HOUR_S, daily_means, step_means, to_seconds
 from chargeplan.domain.travel.geo import great_circle_km
@@ -72,21 +71,26 @@ class _Walk:
         require(planned[columns].equals(runs[columns]), "the plan's trips are not the timetable's")
         require(set(planned["duty_id"]) == set(self._duties["duty_id"]), "a trip or a duty lacks the other")
         trips = _in_seconds(runs, "start_time", "end_time").assign(
-            duty_id=planned["duty_id"], vehicle_id=planned["vehicle_id"]
+            duty_id=planned["duty_id"],
+            vehicle_id=planned["vehicle_id"],
+            origin=timetable.trips.origin,
+            destination=timetable.trips.destination,
         )
         trips = trips.sort_values(["start", "end"], kind="stable").merge(
             self._duties, "left", "duty_id", suffixes=("", "_duty")
         )
         yield "a trip has its duty's vehicle", trips["vehicle_id"] == trips["vehicle_id_duty"]
 
-        def empty_km(lat: object, lon: object, to_lat: object, to_lon: object) -> Floats:
-            return great_circle_km(*map(np.asarray, (lat, lon, to_lat, to_lon))) * scenario.travel.detour_factor
-
-        before, depot = trips.groupby("duty_id").shift(), (timetable.depot_lat, timetable.depot_lon)
+        before, km = trips.groupby("duty_id").shift(), timetable.deadheads.km
         is_first, is_last = before["end"].isna(), ~trips.duplicated("duty_id", keep="last")
-        from_lat, from_lon = before["end_lat"].fillna(depot[0]), before["end_lon"].fillna(depot[1])
-        to_km = empty_km(from_lat, from_lon, trips["start_lat"], trips["start_lon"])
-        home_km, s_per_km = empty_km(trips["end_lat"], trips["end_lon"], *depot), HOUR_S / scenario.travel.speed_kmh
+        to_km = km[before["destination"].fillna(0).astype(int), trips["origin"]]
+        home_km, s_per_km = km[trips["destination"], 0], HOUR_S / scenario.travel.speed_kmh
+        from_lat, from_lon = (
+            before["end_lat"].fillna(timetable.depot_lat),
+            before["end_lon"].fillna(timetable.depot_lon),
+        )
+        straight_km = great_circle_km(from_lat, from_lon, trips["start_lat"], trips["start_lon"])
+        yield "no empty drive is much shorter than the straight line", to_km >= 0.95 * straight_km - _KM
         in_block = (before["block_id"] == trips["block_id"]) & (trips["block_id"] != "")
         free_s = before["end"].fillna(trips["start_duty"]) + scenario.depot.layover_min * 60 * ~(is_first | in_block)
         # A block's own timetable leaves no time for a change of platform.

@@ -12,10 +12,12 @@ from chargeplan.domain.planning import Rollout
 from chargeplan.domain.scenario import FleetScenario, Preset, Unused
 from chargeplan.domain.settings import IdOrName, NotNegativeByHour, Settings, input_file, setting, with_default
 from chargeplan.domain.time import TimeGrid
-from chargeplan.domain.travel.straight_line import DEFAULT_DETOUR
 from chargeplan.readers.depot.options import DutyOptions, GtfsOptions
 from chargeplan.readers.energy.options import SeriesOptions, SolarOptions
+from chargeplan.readers.network.options import NodeOptions
 from chargeplan.readers.options import Day
+from chargeplan.readers.streets.options import StreetOptions
+from chargeplan.streets.scenario import nodes_file, streets_file
 
 # Far beyond any real depot, so that only a slip is refused.
 _MAX_AMOUNT = 1e6
@@ -32,6 +34,8 @@ class Inputs(Settings):
     gtfs: str | None = input_file("Timetable", "A GTFS feed, from which duties are built if none are given.")
     load: str | None = input_file("Building's load", "What else is on the meter, in place of grid.base_load_kw.")
     solar: str | None = solar_file()
+    streets: str | None = streets_file()
+    nodes: str | None = nodes_file()
 
     @model_validator(mode="after")
     def _has_work(self) -> Self:
@@ -53,6 +57,8 @@ class Read(Settings):
     gtfs: GtfsOptions = GtfsOptions()
     load: LoadOptions = LoadOptions()
     solar: SolarOptions = SolarOptions()
+    streets: StreetOptions = StreetOptions()
+    nodes: NodeOptions = NodeOptions()
 
 
 class Depot(Settings):
@@ -152,7 +158,9 @@ class EmptyDrives(Settings):
     """The `[travel]` table. A timetable says little of how an empty bus drives, so nothing is fitted to it."""
 
     speed_kmh: float = setting(30.0, "Empty-drive speed", "Speed on the road.", ge=0.1, le=1000)
-    detour_factor: float = setting(DEFAULT_DETOUR, "Detour factor", "Road over straight-line distance.", ge=1, le=10)
+    detour_factor: float | None = setting(
+        None, "Detour factor", "Left out: 1.3 on the straight line, and 1 on the streets' shortest path.", ge=1, le=10
+    )
 
 
 class DepotScenario(SiteScenario, FleetScenario):
@@ -178,10 +186,13 @@ class DepotScenario(SiteScenario, FleetScenario):
 
     def unused(self) -> list[Unused]:
         """Return the keys that other settings override or switch off."""
-        timetable_keys = "inputs.gtfs depot.date depot.routes depot.lat depot.lon depot.layover_min travel.*"
+        timetable_keys = (
+            "inputs.gtfs inputs.streets depot.date depot.routes depot.lat depot.lon depot.layover_min travel.*"
+        )
         return [
             *super().unused(),
             Unused(self.inputs.duties, "inputs.duties is given", timetable_keys),
+            Unused(not self.inputs.streets, "inputs.streets is not given", "inputs.nodes"),
             Unused(self.inputs.load, "inputs.load is given", "grid.base_load_kw"),
             Unused(self.depot.chargers, "depot.chargers is set", "depot.spare_chargers"),
             Unused(not self.assumptions, "assumptions is not set", "rollout.*"),

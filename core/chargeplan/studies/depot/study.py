@@ -11,6 +11,7 @@ from chargeplan.business.rollout import check_length, with_rollout
 from chargeplan.domain.result import Result
 from chargeplan.domain.statistics import round_noise
 from chargeplan.domain.workspace import Workspace
+from chargeplan.streets.results import with_streets
 from chargeplan.studies.depot.check import check_plan
 from chargeplan.studies.depot.data.inputs import DepotInputs
 from chargeplan.studies.depot.data.timetable import Timetable
@@ -45,6 +46,8 @@ def plan_depot(scenario: DepotScenario, inputs: DepotInputs, workspace: Workspac
         notes=(*diagnostics.notes(plan), *inputs.notes),
     )
     result = with_grid(result, design.grid.assign(unmanaged_peak_kw=tables["policies"]["year_peak_kw"].iloc[1]))
+    if isinstance(inputs.work, Timetable):
+        result = with_streets(result, inputs.work.streets)
     if scenario.assumptions:
         result = with_fleet_case(result, fleet_accounts(plan, design, plan.remainder))
     workspace.publish(lambda: result)

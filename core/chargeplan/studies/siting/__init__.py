@@ -4,7 +4,7 @@ The model is that of Luke, Salazar, Rajagopal and Pavone (2021), "Joint Optimiza
 Fleet Operations and Charging Station Siting". Read `scenario`, `data`, `model`, `solve`, `results`, `check`, `study`
 and `views` in that order. Names below are in `model`, unless they begin with `solve`:
 
-    II a        expanded graph           expanded_graph.possible_moves; a route is the same all day
+    II a        expanded graph           expanded_graph.possible_moves; times by hour only on streets, in timed_routes
     II b        travel requests          problem.SitingProblem.demand
     II c        rebalancing flow         operation.FleetOperation.deadhead
     (1)         peak load                electricity.ZonePower.peak_kw

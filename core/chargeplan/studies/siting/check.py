@@ -85,6 +85,7 @@ def _fleet_rules(operation: FleetOperation) -> Rules:
     problem, activity, routes = operation.problem, operation.activity, operation.problem.routes
     if problem.scenario.siting.unserved_price is None:
         yield "every trip is served", activity.drives.sum(axis=0) >= problem.demand - _SLACK
+    yield "each drive takes the time of its hour", activity.drives[:, ~routes.applies] <= _SLACK
     gained = np.roll(activity.parked, 1, axis=2) - activity.parked
     arrival = (np.arange(problem.steps) + routes.steps[:, None]) % problem.steps
     for vehicle_type, drives in enumerate(activity.drives):

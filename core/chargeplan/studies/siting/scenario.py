@@ -15,9 +15,11 @@ from chargeplan.domain.settings import AsTuple, IdOrName, NotNegativeByHour, Set
 from chargeplan.domain.time import TimeGrid
 from chargeplan.domain.travel.straight_line import Travel
 from chargeplan.readers.energy.options import GridMixOptions, SolarOptions
-from chargeplan.readers.network.options import DemandOptions, LinkOptions
-from chargeplan.readers.places.options import StationOptions, ZoneOptions
+from chargeplan.readers.network.options import DemandOptions, LinkOptions, NodeOptions
+from chargeplan.readers.places.options import CandidateOptions, StationOptions, ZoneOptions
+from chargeplan.readers.streets.options import StreetOptions
 from chargeplan.readers.trips.options import TripOptions
+from chargeplan.streets.scenario import candidates_file, nodes_file, streets_file
 
 # The time of a solve grows with the cube of the zones, and with each type of vehicle or charger.
 MAX_ZONES = 100
@@ -48,6 +50,9 @@ class Inputs(Settings):
     stations: str | None = input_file("Existing stations", "Today's stations: the baseline, and kept if you wish.")
     solar: str | None = input_file("Solar output", "A solar series, whose mean day replaces solar.output_by_hour.")
     grid_mix: str | None = input_file("Grid mix", "Generation by fuel and time, in place of grid.g_per_kwh.")
+    streets: str | None = streets_file()
+    nodes: str | None = nodes_file()
+    candidates: str | None = candidates_file()
 
     @model_validator(mode="after")
     def _has_one_source_of_demand(self) -> Self:
@@ -75,6 +80,9 @@ class Read(Settings):
     stations: StationOptions = StationOptions()
     solar: SolarOptions = SolarOptions()
     grid_mix: GridMixOptions = GridMixOptions()
+    streets: StreetOptions = StreetOptions()
+    nodes: NodeOptions = NodeOptions()
+    candidates: CandidateOptions = CandidateOptions()
 
 
 class Siting(Settings):
@@ -263,6 +271,7 @@ class SitingScenario(CityFleetScenario):
                 "storage.enabled is off",
                 "storage.cost_* storage.max_kwh storage.duration_h storage.efficiency zones.*.max_storage_kwh",
             ),
+            Unused(not self.inputs.streets, "inputs.streets is not given", "inputs.nodes"),
             Unused(not self.v2g.enabled, "v2g.enabled is off", "v2g.wear_per_kwh"),
             Unused(self.inputs.solar, "inputs.solar is given", "solar.output_by_hour"),
             Unused(self.inputs.grid_mix, "inputs.grid_mix is given", "grid.g_per_kwh carbon.*"),

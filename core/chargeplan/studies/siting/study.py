@@ -15,6 +15,7 @@ from chargeplan.domain.scenario import Solver
 from chargeplan.domain.workspace import Workspace
 from chargeplan.solvers.jit.threads import one_blas_thread
 from chargeplan.solvers.lp.program import NoOptimumError
+from chargeplan.streets.results import with_streets
 from chargeplan.studies.siting.check import check
 from chargeplan.studies.siting.data.existing_stations import ExistingStations
 from chargeplan.studies.siting.data.inputs import SitingInputs
@@ -85,7 +86,7 @@ def site_stations(scenario: SitingScenario, inputs: SitingInputs, workspace: Wor
     run.warnings += diagnostics.solution_warnings(solution, run.is_late)
 
     kept = existing.stations if existing and scenario.siting.keep_stations else None
-    tables = plan_tables(solution, inputs.city, kept)
+    tables = plan_tables(solution, inputs.city, inputs.station_sites, kept)
     if solution.duties and len(solution.duties.legs) <= MAX_LEGS:
         tables["duties"] = duty_table(problem, solution.duties)
     notes = [*inputs.notes, *prepared.notes]
@@ -111,7 +112,7 @@ def site_stations(scenario: SitingScenario, inputs: SitingInputs, workspace: Wor
             warnings=(*inputs.warnings, *prepared.warnings, *run.warnings),
             notes=(*notes, *diagnostics.assumptions(solution, baseline, "duties" in tables)),
         )
-        result = with_grid(replace(result, plan=restore_plan(result)), grid.table)
+        result = with_streets(with_grid(replace(result, plan=restore_plan(result)), grid.table), inputs.streets)
         return with_fleet_case(result, own_accounts) if own_accounts else result
 
     lead, baseline = f"The plan has {metrics['vehicles']:,.0f} vehicles and {metrics['plugs']:,.0f} plugs. ", None

@@ -13,16 +13,19 @@ from chargeplan.domain.electricity.base_load import MeterDays
 from chargeplan.domain.electricity.rates import Rates
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.time import UNDATED_DAY, TimeGrid
+from chargeplan.domain.travel.straight_line import Travel
 from chargeplan.domain.wording import counted
 from chargeplan.domain.workspace import Workspace
 from chargeplan.readers.depot.duties import DutyReading, read_duties
-from chargeplan.readers.depot.gtfs import service_day
+from chargeplan.readers.depot.gtfs import GtfsReading, service_day
 from chargeplan.readers.depot.gtfs_feed import load_feed
 from chargeplan.readers.energy.series import read_series
 from chargeplan.readers.parsing.generated import generated_count
 from chargeplan.readers.parsing.ids import position_ids
 from chargeplan.readers.parsing.reading import nothing_left_out
 from chargeplan.readers.sources import Sources
+from chargeplan.streets.loading import add_outside, outside_words, street_travel
+from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.depot.data.limits import MAX_GENERATED_BUSES, check_duties, check_trips
 from chargeplan.studies.depot.data.plan_days import PlanDays
 from chargeplan.studies.depot.data.timetable import Timetable
@@ -76,8 +79,18 @@ def read_inputs(scenario: DepotScenario, workspace: Workspace) -> DepotInputs:
             feed = workspace.memoize(sources.version("gtfs"), lambda: load_feed(path, scenario.read.gtfs))
             reading = sources.add("gtfs", service_day(feed, depot.date, depot.routes))
         check_trips(len(reading.table))
-        work, days = Timetable.of(reading, scenario), PlanDays.repeating(reading.date)
-        version = sources.version("gtfs"), reading.date, depot.routes, depot.lat, depot.lon, scenario.travel
+        work, days = (
+            Timetable.of(reading, scenario, _streets(reading, scenario, sources, workspace)),
+            PlanDays.repeating(reading.date),
+        )
+        version = (
+            sources.version("gtfs", "streets", "nodes"),
+            reading.date,
+            depot.routes,
+            depot.lat,
+            depot.lon,
+            scenario.travel,
+        )
     meter = sources.read_memoized("load", read_series)
     with sources.reading("load"):
         metered = (
@@ -99,6 +112,19 @@ def read_inputs(scenario: DepotScenario, workspace: Workspace) -> DepotInputs:
         sources.warnings,
         sources.notes,
     )
+
+
+def _streets(
+    reading: GtfsReading, scenario: DepotScenario, sources: Sources, workspace: Workspace
+) -> StreetTravel | None:
+    keys = Travel(speed_kmh=scenario.travel.speed_kmh, detour_factor=scenario.travel.detour_factor or 1.0)
+    if travel := street_travel(sources, scenario, workspace, keys):
+        ends = (
+            travel.streets.snap(reading.table[f"{end}_lat"], reading.table[f"{end}_lon"]) for end in ("start", "end")
+        )
+        with sources.reading("streets"):
+            add_outside(sources, list(outside_words(Path(scenario.inputs.streets or "").name, "trip", *ends)))
+    return travel
 
 
 def _roster(source: str, scenario: DepotScenario, sources: Sources) -> tuple[Roster, PlanDays, Hashable]:

@@ -35,6 +35,8 @@ class ZonedCity:
     notes: tuple[str, ...] = ()
     above_mean_day: float = 0.0
     """The share by which the day's trips exceed those of a trip file's mean day."""
+    applies: Flags | None = None
+    """By route and step, whether a drive may leave on it. Without it, every route holds all day."""
 
 
 def locate(lat: Floats, lon: Floats, zones: pd.DataFrame, shapes: np.ndarray | None) -> tuple[Ints, Flags]:

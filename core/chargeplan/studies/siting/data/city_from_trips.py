@@ -13,8 +13,10 @@ from chargeplan.readers.places.zones import ZoneReading, outlines_of
 from chargeplan.readers.places.zones_from_trips import cluster_zones
 from chargeplan.readers.trips.coverage import day_weights
 from chargeplan.readers.trips.reader import TripReading
+from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.siting.data.city import ZonedCity, counts_by_step, locate
 from chargeplan.studies.siting.data.limits import check_route_count
+from chargeplan.studies.siting.data.timed_routes import by_time_of_day
 from chargeplan.studies.siting.scenario import MAX_ZONES, SitingScenario
 
 # The estimate from the map counts as this many trips, so that one odd trip cannot make a short cut.
@@ -25,7 +27,9 @@ _WARN_OUTSIDE_SHARE = 0.05
 _MIN_SPAN_HOURS = 12
 
 
-def city_from_trips(reading: TripReading, own_zones: ZoneReading | None, scenario: SitingScenario) -> ZonedCity:
+def city_from_trips(
+    reading: TripReading, own_zones: ZoneReading | None, scenario: SitingScenario, streets: StreetTravel | None = None
+) -> ZonedCity:
     """Aggregate the busiest day's trips to zones, with a route between each two."""
     steps = scenario.time.steps
     trips, date, day_warnings = _busiest_day(reading.table)
@@ -36,12 +40,17 @@ def city_from_trips(reading: TripReading, own_zones: ZoneReading | None, scenari
     route = zone[: len(trips)] * len(zones) + zone[len(trips) :]
     start_s = to_seconds(trips["start_time"])
     step = (start_s % DAY_S * steps // DAY_S).astype(np.int64)
-    notes = [
-        zone_note,
-        f"Routes are the mean distance and time of each pair's trips on {date}, all day alike. "
-        "Pairs with few trips or none lean on the distance between the zones' centres.",
-        reading.travel.origin,
-    ]
+    demand, applies, hour = counts_by_step(route, step, None, len(zones) ** 2, steps), None, hour_of_day(start_s)
+    notes = [zone_note, f"Routes are the mean distance and time of each pair's trips on {date}, "]
+    if streets:
+        km, minutes, slowness = _on_streets(zones, streets, hour)
+        pairs = _routes(trips, route, km, minutes, slowness[hour])
+        routes, demand, applies = by_time_of_day(pairs, demand, slowness, scenario.time)
+        notes[1] += "at each hour's speed. Pairs with few trips or none lean on the streets between the zones' centres."
+    else:
+        routes = _routes(trips, route, *_by_straight_line(zones, reading.travel, hour), 1.0)
+        notes[1] += "all day alike. Pairs with few trips or none lean on the distance between the zones' centres."
+        notes.append(reading.travel.origin)
     warnings = [*day_warnings, *_part_day_warnings(start_s)]
     if own_zones and own_zones.table["lat"].isna().any():
         warnings.append("inputs.zones is not used for the plan's zones, as some of its zones have no position.")
@@ -50,13 +59,14 @@ def city_from_trips(reading: TripReading, own_zones: ZoneReading | None, scenari
         (warnings if np.mean(~inside) > _WARN_OUTSIDE_SHARE else notes).append(line)
     return ZonedCity(
         zones,
-        _routes(trips, route, zones, reading.travel),
-        counts_by_step(route, step, None, len(zones) ** 2, steps),
+        routes,
+        demand,
         shapes,
         outlines_of(np.array([], object) if shapes is None else shapes),
         tuple(warnings),
         tuple(notes),
         len(trips) / _mean_trips_a_day(reading.table) - 1,
+        applies,
     )
 
 
@@ -112,25 +122,39 @@ def _zones(
     return clusters[["zone", "lat", "lon"]].assign(name=names), clusters["geometry"].to_numpy(), note
 
 
-def _routes(trips: pd.DataFrame, route: Ints, zones: pd.DataFrame, travel: TravelModel) -> pd.DataFrame:
-    """Return each pair's mean distance and time, shrunk towards the estimate from the map. `route` is by trip."""
-    origin, destination = np.divmod(np.arange(len(zones) ** 2), len(zones))
+def _by_straight_line(zones: pd.DataFrame, travel: TravelModel, hour: Ints) -> tuple[Floats, Floats]:
+    """Return the km and minutes from each centre to each, at the mean of the trips' hours."""
     lat, lon = zones["lat"].to_numpy(), zones["lon"].to_numpy()
-    start_s = to_seconds(trips["start_time"])
-    hour, count = hour_of_day(start_s), np.bincount(route, minlength=len(origin))
-    km = great_circle_km(lat[origin], lon[origin], lat[destination], lon[destination])
-    km *= travel.detour_factor[hour].mean()
+    km = great_circle_km(lat[:, None], lon[:, None], lat, lon) * travel.detour_factor[hour].mean()
+    return km, km / travel.speed_kmh[hour].mean() * 60
+
+
+def _on_streets(zones: pd.DataFrame, travel: StreetTravel, hour: Ints) -> tuple[Floats, Floats, Floats]:
+    """Return the same on the streets, and the factor on those minutes in each hour."""
+    centres, fit = travel.streets.snap(zones["lat"], zones["lon"]), travel.fit
+    km, paced_km = travel.length_matrices(centres, centres)
+    min_per_km = fit.detour_factor / fit.speed_kmh * 60
+    return km * fit.detour_factor[hour].mean(), paced_km * min_per_km[hour].mean(), min_per_km / min_per_km[hour].mean()
+
+
+def _routes(trips: pd.DataFrame, route: Ints, km: Floats, minutes: Floats, slowness: Floats | float) -> pd.DataFrame:
+    """Return each pair's mean distance and time, shrunk towards the estimates from the map.
+
+    `route` is by trip, as is the `slowness` of its hour, which is taken out of its time.
+    """
+    origin, destination = np.divmod(np.arange(km.size), len(km))
+    count = np.bincount(route, minlength=len(origin))
     weight = np.where((origin == destination) & (count > 0), 0, _WEIGHT_OF_ESTIMATE)
 
     def mean(recorded: Floats, estimate: Floats) -> Floats:
-        return ((np.bincount(route, recorded, len(origin)) + weight * estimate) / (count + weight)).round(3)
+        return ((np.bincount(route, recorded, len(origin)) + weight * estimate.ravel()) / (count + weight)).round(3)
 
-    minutes = (to_seconds(trips["end_time"]) - start_s) / 60
+    recorded_min = (to_seconds(trips["end_time"]) - to_seconds(trips["start_time"])) / 60 / slowness
     return pd.DataFrame(
         {
             "origin": origin,
             "destination": destination,
             "distance_km": mean(trips["distance_km"].to_numpy(), km),
-            "minutes": mean(minutes, km / travel.speed_kmh[hour].mean() * 60),
+            "minutes": mean(recorded_min, minutes),
         }
     )

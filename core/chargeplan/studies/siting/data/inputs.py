@@ -14,11 +14,15 @@ from chargeplan.domain.workspace import Workspace
 from chargeplan.readers.energy.series import SeriesReading, read_solar
 from chargeplan.readers.network.demand import read_demand
 from chargeplan.readers.network.links import read_links
+from chargeplan.readers.places.candidates import read_candidates
 from chargeplan.readers.places.zones import read_zones
 from chargeplan.readers.sources import Sources
+from chargeplan.streets.loading import street_travel, with_street_estimates
+from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.siting.data.city import ZonedCity
 from chargeplan.studies.siting.data.city_from_tables import city_from_tables
 from chargeplan.studies.siting.data.city_from_trips import city_from_trips
+from chargeplan.studies.siting.data.station_sites import station_sites
 from chargeplan.studies.siting.scenario import SitingScenario
 
 
@@ -27,6 +31,9 @@ class SitingInputs:
     """All that the study takes from files, with the readers' warnings and notes."""
 
     city: ZonedCity
+    streets: StreetTravel | None
+    station_sites: pd.DataFrame
+    """By zone: where its new chargers stand, and whether it may have any."""
     stations: pd.DataFrame | None
     rates: Rates | None
     """Those of a tariff file."""
@@ -44,11 +51,14 @@ def read_inputs(scenario: SitingScenario, workspace: Workspace) -> SitingInputs:
     """Read the scenario's files, and scale the demand. Raises `InputError`."""
     files, sources = scenario.inputs, Sources(scenario, workspace)
     workspace.report(0.0, "Reading the trips" if files.trips else "Reading the tables")
-    city = _read_city(scenario, sources, workspace)
+    city, streets = _read_city(scenario, sources, workspace)
+    candidates = sources.read("candidates", read_candidates)
+    sites, site_notes = station_sites(city, streets and streets.streets, candidates.table if candidates else None)
     stations = sources.stations()
     g_per_kwh = sources.grid_g_per_kwh(tuple(scenario.carbon.hourly(scenario.grid.g_per_kwh)))
     solar = sources.read("solar", read_solar) if scenario.solar.enabled else None
     sources.collect_diagnostics(city)
+    sources.add_diagnostics(notes=site_notes)
     solar_output, solar_name = scenario.time.from_hourly(scenario.solar.output_by_hour), Path(files.solar or "").name
     if solar:
         solar_output, note = _mean_solar_day(solar, solar_name, scenario)
@@ -57,6 +67,8 @@ def read_inputs(scenario: SitingScenario, workspace: Workspace) -> SitingInputs:
         sources.add_diagnostics([f"{solar_name} is not used, as solar.enabled is off."])
     return SitingInputs(
         city=replace(city, demand=city.demand * scenario.siting.demand_scale),
+        streets=streets,
+        station_sites=sites,
         stations=stations,
         rates=sources.rates(),
         g_per_kwh=scenario.time.from_hourly(g_per_kwh),
@@ -68,13 +80,23 @@ def read_inputs(scenario: SitingScenario, workspace: Workspace) -> SitingInputs:
     )
 
 
-def _read_city(scenario: SitingScenario, sources: Sources, workspace: Workspace) -> ZonedCity:
+def _read_city(
+    scenario: SitingScenario, sources: Sources, workspace: Workspace
+) -> tuple[ZonedCity, StreetTravel | None]:
     zones = sources.read_memoized("zones", read_zones)
     routes, demand = sources.read_memoized("routes", read_links), sources.read_memoized("demand", read_demand)
     if zones and routes and demand:
-        return city_from_tables(zones, routes, demand, scenario)
+        streets = street_travel(sources, scenario, workspace, scenario.travel)
+        if streets:
+            sources.add_diagnostics(notes=["The streets only place the stations, as inputs.routes has the drives."])
+        return city_from_tables(zones, routes, demand, scenario), streets
     trips, shape = sources.trips(zones), (scenario.siting.max_zones, scenario.time.steps)
-    return workspace.memoize(("city", sources.trips_version, shape), lambda: city_from_trips(trips, zones, scenario))
+    streets = street_travel(sources, scenario, workspace, scenario.travel, trips)
+
+    def city() -> ZonedCity:
+        return city_from_trips(with_street_estimates(trips, streets) if streets else trips, zones, scenario, streets)
+
+    return workspace.memoize(("city", sources.trips_version, sources.version("streets", "nodes"), shape), city), streets
 
 
 def _mean_solar_day(series: SeriesReading, name: str, scenario: SitingScenario) -> tuple[Floats, str]:

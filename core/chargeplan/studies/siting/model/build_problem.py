@@ -42,6 +42,7 @@ def build_problem(scenario: SitingScenario, inputs: SitingInputs) -> PreparedPro
     own_rules = dict(zip(ruled, scenario.zones, strict=True))
     rules = [own_rules.get(row) or ZoneRule(zone=zone) for row, zone in enumerate(city.zones["zone"])]
     sites, existing = _sites(scenario, rules, demand_charge), None
+    sites = replace(sites, max_new_chargers=np.where(inputs.station_sites["is_open"], sites.max_new_chargers, 0))
     if inputs.stations is not None:
         charger_kw = np.array([charger.kw for charger in scenario.chargers])
         existing = count_existing(inputs.stations, city, charger_kw, np.array([rule.closed for rule in rules]))
@@ -60,6 +61,7 @@ def build_problem(scenario: SitingScenario, inputs: SitingInputs) -> PreparedPro
         destination=city.routes["destination"].to_numpy(),
         km=city.routes["distance_km"].to_numpy(),
         steps=np.maximum(rounded_up(city.routes["minutes"] / scenario.time.step_min), 1),
+        applies=np.ones(demand.shape, bool) if city.applies is None else city.applies,
     )
     problem = SitingProblem(
         scenario=scenario,

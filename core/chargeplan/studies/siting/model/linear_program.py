@@ -59,7 +59,7 @@ def build_model(problem: SitingProblem, form: ModelForm) -> SitingModel:
         move, level = expand_by_level(moves, every_level=form == "layered")
         arcs = moves[move]
 
-    flow = vehicle_flows.add_vehicle_flows(linear, problem, arcs)
+    flow = vehicle_flows.add_vehicle_flows(linear, problem, arcs, in_every_step=form == "totals")
     demand = vehicle_flows.serve_demand(linear, problem, arcs, flow)
     budget = add_budget(linear, problem.budget)
     fleet = vehicle_flows.limit_fleet_size(linear, problem, arcs, flow, budget)

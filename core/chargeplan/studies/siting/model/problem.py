@@ -25,6 +25,8 @@ class ZoneRoutes:
     destination: Ints
     km: Floats
     steps: Ints
+    applies: Flags
+    """By route and step of departure. Where travel times change through the day, a pair has a route for each."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,7 @@ class SitingProblem:
             destination=np.append(routes.destination, zones),
             km=np.append(routes.km, np.zeros(len(zones))),
             steps=np.append(routes.steps, np.ones_like(zones)),
+            applies=np.vstack([routes.applies, np.ones((len(zones), self.steps), bool)]),
         )
 
     @cached_property

@@ -10,18 +10,24 @@ from chargeplan.solvers.lp.program import ABSENT, SPANNING, LinearModel
 from chargeplan.studies.siting.model.expanded_graph import VehicleMoves
 from chargeplan.studies.siting.model.problem import SitingProblem
 
+# A quicker route spares one vehicle at the most.
+_VEHICLES_FOR_A_CLOSED_ROUTE = 2
 
-def add_vehicle_flows(linear: LinearModel, problem: SitingProblem, arcs: VehicleMoves) -> Ints:
+
+def add_vehicle_flows(linear: LinearModel, problem: SitingProblem, arcs: VehicleMoves, in_every_step: bool) -> Ints:
     """Add the flows at the cost of distance (3c), of the fleet (3d) and of battery wear. Return `flow`.
 
     Every vehicle is always on some arc, so each arc bears the vehicle's daily cost for its share of the day.
+    A route has no column when it does not apply; or, for a method that needs one `in_every_step`, a dear one.
     """
     km = np.where(arcs.route == ABSENT, 0, problem.routes.km[arcs.route])
     discharged_kwh = np.where(arcs.charger == ABSENT, 0, np.maximum(-arcs.change, 0)) * problem.level_kwh
     fleet_cost = problem.vehicle_cost[arcs.vehicle_type] * arcs.steps / problem.steps
     distance_cost = km * problem.by_vehicle("cost_per_km")[arcs.vehicle_type]
     cost = fleet_cost + distance_cost + discharged_kwh * problem.scenario.v2g.wear_per_kwh
-    return linear.columns(np.repeat(cost[:, None], problem.steps, axis=1))
+    applies = (arcs.route == ABSENT)[:, None] | problem.routes.applies[arcs.route]
+    penalty = _VEHICLES_FOR_A_CLOSED_ROUTE * problem.vehicle_cost.max() * ~applies
+    return linear.columns(cost[:, None] + penalty, applies | in_every_step)
 
 
 def serve_demand(linear: LinearModel, problem: SitingProblem, arcs: VehicleMoves, flow: Ints) -> Ints:

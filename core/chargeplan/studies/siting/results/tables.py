@@ -20,7 +20,9 @@ _COUNT_TOLERANCE = 1e-3
 _PRESET_METRICS = ("vehicles", "plugs", "installed_kw", "peak_kw", "empty_km_per_day", "unserved_trips", "cost_per_day")
 
 
-def plan_tables(solution: SitingSolution, city: ZonedCity, kept: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
+def plan_tables(
+    solution: SitingSolution, city: ZonedCity, sites: pd.DataFrame, kept: pd.DataFrame | None
+) -> dict[str, pd.DataFrame]:
     """Return the tables of the plan itself. `kept` are the existing stations that the plan uses."""
     plan = solution.operation
     problem, kw_value = plan.problem, solution.relaxation.grid_shadow_price
@@ -36,7 +38,7 @@ def plan_tables(solution: SitingSolution, city: ZonedCity, kept: pd.DataFrame | 
         "drives": _drives(plan),
         "routes": city.routes.assign(**ends, steps=problem.routes.steps),
         "outlines": city.outlines,
-        "stations": _stations(chargers, zones, kept),
+        "stations": _stations(chargers, sites.assign(zone=zones["zone"]), kept),
     } | ({"bill": bill_table(plan, problem.rates)} if problem.rates else {})
 
 
@@ -78,7 +80,7 @@ def counts_to_buy(counts: pd.Series) -> np.ndarray:
 
 
 def _stations(chargers: pd.DataFrame, zones: pd.DataFrame, kept: pd.DataFrame | None) -> pd.DataFrame:
-    """Return a clean stations table: new chargers at their zone's centre, and kept ones where they are."""
+    """Return a clean stations table: new chargers at their zone's site, and kept ones where they are."""
     new = chargers.assign(chargers=counts_to_buy(chargers["new_plugs"])).query("chargers > 0")
     new = new.merge(zones[["zone", "name", "lat", "lon"]], on="zone")
     new["station_id"] = [f"new-{zone}-{kw:g}kW" for zone, kw in zip(new["zone"], new["kw"], strict=True)]

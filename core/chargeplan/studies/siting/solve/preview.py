@@ -49,7 +49,9 @@ def _in_one_zone(problem: SitingProblem, drives: Ints) -> SitingProblem:
     return replace(
         problem,
         zones=("all",),
-        routes=ZoneRoutes(zone, zone, mean_km.to_numpy(), demand.index.get_level_values(0).to_numpy()),
+        routes=ZoneRoutes(
+            zone, zone, mean_km.to_numpy(), demand.index.get_level_values(0).to_numpy(), np.ones(demand.shape, bool)
+        ),
         demand=demand.to_numpy(float),
         level_kwh=problem.level_kwh / _LEVEL_DIVISOR,
         budget=np.inf,

@@ -71,7 +71,7 @@ class FirstOrderRefinement:
             self._program,
             self._arcs(self._move, self._level),
             _starting_flows(pooled, self._model.arcs, self._move, self._level),
-            pooled.solution.values[pooled.model.flow.size :],
+            pooled.solution.values[np.count_nonzero(pooled.model.flow != ABSENT) :],
             _starting_potentials(pooled),
             _starting_duals(pooled, self._model, len(self._program.rhs)),
         )

@@ -44,7 +44,7 @@ def flows_without_batteries(problem: SitingProblem, trips: Ints, per_day: float,
     cost = np.ceil((per_day * links.steps / steps + per_km * links.km) * _UNITS_PER_COST).clip(min=1).astype(np.int64)
     nodes, routes = len(problem.zones) * steps, len(trips)
     arriving, leaving = (np.bincount(end[:routes].ravel(), trips.ravel(), nodes) for end in (head, tail))
-    supply, capacity = (arriving - leaving).astype(np.int64), np.full(tail.size, trips.sum())
+    supply, capacity = (arriving - leaving).astype(np.int64), links.applies.ravel() * trips.sum()
     flow = min_cost_flow(tail.ravel(), head.ravel(), capacity, cost.repeat(steps), supply).reshape(-1, steps)
     flow[:routes] += trips
     return flow

@@ -83,7 +83,7 @@ def backward_recursion(
                 _relax_drive(network, resources, search, vehicle_type, t, step, route, costs)
             elif route == ANY:
                 for route in network.routes_by_origin[network.first_route[zone] : network.first_route[zone + 1]]:
-                    if t + network.duration[route] <= length:
+                    if t + network.duration[route] <= length and network.applies[route, step]:
                         _relax_drive(network, resources, search, vehicle_type, t, step, route, costs)
 
 
@@ -123,7 +123,7 @@ def trace_path(
         elif fixed == ANY:
             for route in network.routes_by_origin[network.first_route[zone] : network.first_route[zone + 1]]:
                 end, left = t + network.duration[route], level - network.drive_levels[vehicle_type, route]
-                if end <= length and left >= 0:
+                if end <= length and left >= 0 and network.applies[route, step]:
                     cost = _drive_cost(network, resources, vehicle_type, route, step)
                     cost += search.cost_to_go[end, network.destination[route], left]
                     if cost < best:

@@ -72,7 +72,7 @@ def _round_circulation(problem: SitingProblem, flow: Floats, required: Floats, m
     """
     links, steps, nodes = problem.links, problem.steps, len(problem.zones) * problem.steps
     is_stay = np.arange(len(links.km)) >= len(problem.routes.km)
-    link, step = np.nonzero((flow > _FLOW_TOLERANCE / 100) | (required > 0) | is_stay[:, None])
+    link, step = np.nonzero(((flow > _FLOW_TOLERANCE / 100) | (required > 0) | is_stay[:, None]) & links.applies)
     tail = links.origin[link] * steps + step
     head = links.destination[link] * steps + (step + links.steps[link]) % steps
     days, fractional, minimum = links.steps[link] / steps, flow[link, step], required[link, step].astype(np.int64)

@@ -23,6 +23,8 @@ class ZoneNetwork(NamedTuple):
     """By route."""
     duration: Ints
     """Steps by route."""
+    applies: Flags
+    """By route and step of departure."""
     drive_levels: Ints
     """By vehicle type and route, as `drive_cost` is."""
     drive_cost: Floats
@@ -52,6 +54,7 @@ def network_of(problem: SitingProblem) -> ZoneNetwork:
         routes_by_origin=order,
         destination=routes.destination.astype(np.int64),
         duration=routes.steps.astype(np.int64),
+        applies=np.ascontiguousarray(routes.applies),
         drive_levels=problem.drive_levels,
         drive_cost=problem.by_vehicle("cost_per_km")[:, None] * routes.km,
         max_level=problem.max_level,
