@@ -14,7 +14,7 @@ from ui.results.heatmap_view import HeatmapSpec
 from ui.results.result_tabs import Shown, View
 from ui.session import live, widgets
 from ui.session import tab as tabs
-from ui.studies.shared_controls import key_section, tariff_section
+from ui.studies.shared_controls import key_section, streets_section, tariff_section
 from ui.studies.study_page import StudyPage, render
 
 from chargeplan.charts.display import share
@@ -71,7 +71,10 @@ def controls(form: Form) -> None:
     tariff_section(form)
     form.section("Vehicle types", vehicle_types)
     form.section("Rules for single hexagons", lambda form: form.with_result(partial(hexagon_rules, form)))
-    file_section(form, "More files", "inputs.stations", "inputs.zones", "inputs.links", "inputs.nodes")
+    streets_section(form)
+    # One file of nodes serves either the streets or the links.
+    nodes = [] if form.state.upload("inputs.streets") or form.state.upload("inputs.nodes") else ["inputs.nodes"]
+    file_section(form, "More files", "inputs.stations", "inputs.zones", "inputs.links", *nodes)
 
 
 def target_in_words(target_share: float, wait_min: float) -> str:
@@ -152,7 +155,7 @@ def playing_map(shown: Shown) -> None:
     def draw() -> None:
         glide_ms = round(1000 * live.TICK_S) if is_playing else 0
         picture = maps.fleet_map(result, frames[tab.state[MOMENT]], glide_ms)
-        result_view.map_with_legend(picture, "Map of vehicles by state", "simulation.map", shown.wants_basemap)
+        result_view.map_with_legend(picture, "Map of vehicles by state", "simulation.map", shown.backdrop)
 
     def draw_next() -> None:
         tab.state[MOMENT] = times[(times.index(tab.state[MOMENT]) + 1) % len(times)]
@@ -171,7 +174,10 @@ def playing_map(shown: Shown) -> None:
             "simulation.playing", "Play", is_playing, partial(tab.page_state.__setitem__, "simulation.playing")
         )
         drawn = result.tables["positions"]["vehicle_id"].nunique()
-        st.caption(f"{drawn:,} of {result.metrics['vehicles']:,} vehicles in the first run. Rings are stations.")
+        trails = " Trails are the last five minutes." if "tracks" in result.tables else ""
+        st.caption(
+            f"{drawn:,} of {result.metrics['vehicles']:,} vehicles in the first run. Rings are stations.{trails}"
+        )
 
 
 def zone_map(shown: Shown) -> None:
@@ -183,7 +189,7 @@ def zone_map(shown: Shown) -> None:
     )
     picture = shown.cached(column, partial(maps.service_map, shown.result, column))
     with place:
-        result_view.map_with_legend(picture, "Map of service by hexagon", "simulation.service_map", shown.wants_basemap)
+        result_view.map_with_legend(picture, "Map of service by hexagon", "simulation.service_map", shown.backdrop)
 
 
 render(

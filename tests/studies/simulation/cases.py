@@ -9,6 +9,7 @@ from chargeplan.runs.scenarios.files import changed
 from chargeplan.studies.simulation.data.inputs import read_inputs
 from chargeplan.studies.simulation.model.initial_state import initial_state
 from chargeplan.studies.simulation.model.system import FleetSystem
+from chargeplan.studies.simulation.results.playback import playback_tables, shown_legs
 from chargeplan.studies.simulation.results.tables import event_tables
 from chargeplan.studies.simulation.scenario import Stress, smallest_scenario
 from chargeplan.studies.simulation.solve.replications import Replication, run_to_end
@@ -58,7 +59,8 @@ def staged(folder, trips, cars, changes=None, stations=((0, 1, 60),)):
     place = np.array([system.first_pickup + np.abs(ends_km - km).argmin() for km, _ in cars])
     energy = np.array([kwh for _, kwh in cars], float)
     sim = run_to_end(initial_state(system, inputs.demand.requests(0, 1, 1, np.random.default_rng(0)), place, energy))
-    tables = event_tables(Replication(system, 0, sim, energy))
+    run = Replication(system, 0, sim, energy)
+    tables = event_tables(run) | playback_tables(inputs, *shown_legs(run))
     for table in tables.values():
         for name in table.select_dtypes("datetime"):
             table[name] = (table[name] - MIDNIGHT) / pd.Timedelta(minutes=1)

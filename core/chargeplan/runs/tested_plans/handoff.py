@@ -19,8 +19,16 @@ from chargeplan.runs.scenarios.files import parse_scenario
 from chargeplan.runs.tested_plans.site_plans import SitePlans
 from chargeplan.studies.simulation.scenario import FleetVehicle, SimulationScenario
 
-# The keys that mean the same in the simulation.
-SHARED_KEYS = ("inputs.trips", "inputs.zones", "read.trips.", "read.zones.", "travel.", "tariff.", "time.", "seed")
+# The keys that mean the same in the simulation. Candidate sites stay behind, as a plan brings its stations.
+_SHARED_FILES = ("trips", "zones", "streets", "nodes")
+SHARED_KEYS = (
+    *(f"inputs.{name}" for name in _SHARED_FILES),
+    *(f"read.{name}." for name in _SHARED_FILES),
+    "travel.",
+    "tariff.",
+    "time.",
+    "seed",
+)
 # Those that only a business case uses.
 _BUSINESS_KEYS = ("finance.", "fuel_vehicle.", "carbon.")
 _CHARGER_PRICE_KEYS = ("price", "priced_kw", "upkeep_share", "incentive")
@@ -87,6 +95,8 @@ def as_simulation(result: Result) -> tuple[dict[str, Any], pd.DataFrame]:
         "promised.cost_per_day": costs.total if is_tested(result) else optimum_cost_per_day(result),
         "promised.peak_kw": float(result.metrics["peak_kw"]),
     }
+    if not changes.get("inputs.streets"):
+        changes.pop("inputs.nodes", None)
     if scenario.assumptions:
         changes = _business_keys(result) | changes
         changes["vehicles"] = _priced_vehicles(changes["vehicles"], costs.of(*VEHICLE_ITEMS), scenario.terms)

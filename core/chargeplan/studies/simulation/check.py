@@ -1,15 +1,31 @@
 """Verification of a finished replication from its log of legs, with none of the counts that the engine kept."""
 
 import numpy as np
+import pandas as pd
 
 from chargeplan.domain.arrays import Flags, Floats, Ints
 from chargeplan.domain.checks import Rules, check_rules
-from chargeplan.domain.time import HOUR_S
-from chargeplan.studies.simulation.model.engine.state import CHARGING, NONE, PARKED, WITH_RIDER, SimulationState
+from chargeplan.domain.time import HOUR_S, hour_of_day
+from chargeplan.domain.travel.geo import to_xyz
+from chargeplan.domain.travel.streets import Snapped
+from chargeplan.studies.simulation.data.streets import AreaStreets
+from chargeplan.studies.simulation.model.engine.state import (
+    CHARGING,
+    NONE,
+    PARKED,
+    RELOCATING,
+    TO_PARKING,
+    TO_PICKUP,
+    TO_STATION,
+    WITH_RIDER,
+    SimulationState,
+)
 from chargeplan.studies.simulation.solve.replications import Replication
 
 # For rounding, in kWh, kW or seconds.
 _TOLERANCE = 1e-6
+# For a drive on streets, as a share and in km. The engine's straight lines are on a plane, and these on the globe.
+_DRIVE_SHARE, _DRIVE_KM = 0.01, 1e-3
 
 
 def check_replication(run: Replication) -> None:
@@ -22,6 +38,7 @@ def check_replication(run: Replication) -> None:
             *_capacities(sim, run.system.parking_spaces),
             *_power_limits(sim),
             *_rides(sim),
+            *(_street_drives(sim, run.system.inputs.streets) if run.system.inputs.streets else ()),
         ]
     )
 
@@ -107,6 +124,43 @@ def _rides(sim: SimulationState) -> Rules:
     yield "rides go from pickup to drop-off", _is_at(rides, "end_", sim.places.take(riders["dropoff"]))
     wait_s = rides["start"] - riders["time"]
     yield "no rider waits too long", (wait_s >= 0) & (wait_s <= sim.rules.max_wait_s + _TOLERANCE)
+
+
+def _street_drives(sim: SimulationState, streets: AreaStreets) -> Rules:
+    """Drive each deadhead again. One that was redirected is taken together with the drive that followed it."""
+    legs, fit = sim.legs.take(np.argsort(sim.legs["vehicle"], kind="stable")), streets.travel.fit
+    state, hour = legs["state"], hour_of_day(legs["start"])
+    km = legs["km"] / fit.detour_factor[hour]
+    paced_km = (legs["end"] - legs["start"]) / HOUR_S * (fit.speed_kmh / fit.detour_factor)[hour]
+    is_repositioning = np.isin(state, (TO_PARKING, RELOCATING))
+    is_cut = is_repositioning & np.isin(np.roll(state, -1), (TO_PICKUP, WITH_RIDER))
+    is_cut &= np.diff(legs["vehicle"], append=-1) == 0
+    is_whole = (is_repositioning | np.isin(state, (TO_PICKUP, TO_STATION))) & ~is_cut & ~np.roll(is_cut, 1)
+    whole, cut = np.flatnonzero(is_whole), np.flatnonzero(is_cut)
+    then = cut + (state[cut + 1] == TO_PICKUP)
+    points = pd.Series(range(len(sim.places)), sim.places["x"] + 1j * sim.places["y"])
+    points = points[~points.index.duplicated()]
+
+    def place_at(rows: Ints, prefix: str) -> Ints:
+        at = points.index.get_indexer(legs[f"{prefix}x"][rows] + 1j * legs[f"{prefix}y"][rows])
+        return np.where(at < 0, NONE, points.to_numpy()[at])
+
+    ends = place_at(np.append(whole, cut), ""), place_at(np.append(whole, then), "end_")
+    yield "empty drives join places", (ends[0] != NONE) & (ends[1] != NONE)
+    start, end = (
+        Snapped(
+            to_xyz(*streets.area.to_degrees(at["x"], at["y"])), at["node"].astype(np.int64), at["outside_km"].copy()
+        )
+        for at in map(sim.places.take, ends)
+    )
+    routed_km, routed_paced_km = streets.travel.lengths(start, end)
+    for logged, routed in ((km, routed_km), (paced_km, routed_paced_km)):
+        is_close = np.isclose(logged[whole], routed[: len(whole)], _DRIVE_SHARE, _DRIVE_KM)
+        yield "empty drives take the quickest way on the streets", is_close
+    both_km = paced_km[cut] + paced_km[then] * (then > cut)
+    is_no_quicker = both_km >= (1 - _DRIVE_SHARE) * routed_paced_km[len(whole) :] - _DRIVE_KM
+    # Outside the network there are no streets to keep to.
+    yield "no redirected vehicle takes a short cut", is_no_quicker | (start.is_outside | end.is_outside)[len(whole) :]
 
 
 def _max_occupancy(legs: np.ndarray, refs: int) -> Ints:

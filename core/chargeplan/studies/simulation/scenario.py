@@ -16,8 +16,10 @@ from chargeplan.domain.settings import AsTuple, IdOrName, NotNegativeByHour, Set
 from chargeplan.domain.time import TimeGrid
 from chargeplan.domain.travel.straight_line import Travel
 from chargeplan.readers.network.options import NodeOptions, RoadOptions
-from chargeplan.readers.places.options import StationOptions, ZoneOptions
+from chargeplan.readers.places.options import CandidateOptions, StationOptions, ZoneOptions
+from chargeplan.readers.streets.options import StreetOptions
 from chargeplan.readers.trips.options import TripOptions
+from chargeplan.streets.scenario import candidates_file, streets_file
 
 # Each dispatch scans the available vehicles, so a run's time grows with the square of a busy fleet.
 MAX_VEHICLES = 100_000
@@ -36,14 +38,20 @@ class Inputs(Settings):
     stations: str | None = input_file("Stations", "The stations to test. Left out, they are planned.")
     zones: str | None = input_file("Zones", "They place trips that have zone ids, and the ends of a matrix.")
     links: str | None = input_file("Roads or matrix", "Origin, destination, distance and minutes, for empty drives.")
-    nodes: str | None = input_file("Road nodes", "Where the links begin and end. Left out, those are zones.")
+    nodes: str | None = input_file(
+        "Road nodes", "Where a table's links or streets begin and end. For links, zones do too."
+    )
+    streets: str | None = streets_file()
+    candidates: str | None = candidates_file()
 
     @model_validator(mode="after")
     def _has_places_for_links(self) -> Self:
+        if self.links and self.streets:
+            raise ValueError("links and streets both give the empty drives; leave out one of them")
         if self.links and not (self.nodes or self.zones):
             raise ValueError("links need nodes or zones, to say where they begin and end")
-        if self.nodes and not self.links:
-            raise ValueError("nodes need links between them")
+        if self.nodes and not (self.links or self.streets):
+            raise ValueError("nodes need links or streets between them")
         return self
 
 
@@ -55,6 +63,8 @@ class Read(Settings):
     stations: StationOptions = StationOptions()
     links: RoadOptions = RoadOptions()
     nodes: NodeOptions = NodeOptions()
+    streets: StreetOptions = StreetOptions()
+    candidates: CandidateOptions = CandidateOptions()
 
 
 class Simulation(Settings):
@@ -342,7 +352,7 @@ class SimulationScenario(FleetScenario):
             Unused(
                 self.inputs.stations,
                 "inputs.stations is given",
-                "charger.kw planning.penalty_per_km planning.max_stations planning.peak_use "
+                "inputs.candidates charger.kw planning.penalty_per_km planning.max_stations planning.peak_use "
                 "planning.max_rounds planning.tolerance",
             ),
         ]

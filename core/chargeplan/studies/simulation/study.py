@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
+import numpy as np
 import pandas as pd
 
 from chargeplan.business.accounts import cost_per_day
@@ -14,6 +15,7 @@ from chargeplan.domain.plan import Plan
 from chargeplan.domain.result import Result
 from chargeplan.domain.time import DAYS_PER_YEAR
 from chargeplan.domain.workspace import Workspace
+from chargeplan.streets.results import with_streets
 from chargeplan.studies.simulation.check import check_replication
 from chargeplan.studies.simulation.data.inputs import SimulationInputs
 from chargeplan.studies.simulation.data.stations import UNLIMITED, without_station
@@ -29,6 +31,7 @@ from chargeplan.studies.simulation.results.metrics import (
     statistics_of,
     with_cost,
 )
+from chargeplan.studies.simulation.results.playback import playback_tables, shown_legs
 from chargeplan.studies.simulation.results.tables import design_tables, event_tables, mean_tables, with_baseline_load
 from chargeplan.studies.simulation.scenario import SimulationScenario
 from chargeplan.studies.simulation.solve.design import design_system
@@ -67,6 +70,7 @@ def simulate_fleet(scenario: SimulationScenario, inputs: SimulationInputs, works
     runs = connected(output.statistics for output in outputs)
     # The evaluator keeps its tables for later results, so this one gets copies.
     events = {name: table.copy() for name, table in outputs[0].events.items()}
+    events |= playback_tables(inputs, *outputs[0].shown)
     tables = mean_tables(tested, runs) | events | design_tables(design) | {"left_out": inputs.left_out}
     metrics = (
         {"vehicles": ordinary.vehicles, "chargers": int(built["chargers"].sum()), "stations": len(built)}
@@ -98,6 +102,7 @@ def simulate_fleet(scenario: SimulationScenario, inputs: SimulationInputs, works
     if scenario.assumptions:
         accounts = fleet_accounts(tested, built, tables)
         answer = with_fleet_case(answer, replace(accounts, equipment=[*accounts.equipment, *connections]))
+    answer = with_streets(answer, inputs.streets.travel if inputs.streets else None)
     if not scenario.simulation.baseline:
         return answer
 
@@ -132,10 +137,14 @@ class _ReplicationOutput(NamedTuple):
     statistics: ReplicationStatistics
     events: dict[str, pd.DataFrame]
     """Empty but for the first replication."""
+    shown: tuple[np.ndarray, float]
+    """Likewise, the legs to play back. Only the result's are put on the streets, as that takes a while."""
 
 
 def _output(run: Replication, built: pd.DataFrame) -> _ReplicationOutput:
-    return _ReplicationOutput(statistics_of(run, built), event_tables(run) if run.number == 0 else {})
+    if run.number:
+        return _ReplicationOutput(statistics_of(run, built), {}, (np.empty(0), 0.0))
+    return _ReplicationOutput(statistics_of(run, built), event_tables(run), shown_legs(run))
 
 
 class _SystemEvaluator:

@@ -2,6 +2,7 @@
 
 import difflib
 
+import h3
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
@@ -10,7 +11,7 @@ from chargeplan.domain.arrays import largest_remainders
 from chargeplan.domain.equipment import default_charger_cost
 from chargeplan.domain.errors import InfeasibleError, InputError
 from chargeplan.domain.plan import with_names
-from chargeplan.domain.travel.geo import to_xyz
+from chargeplan.domain.travel.geo import great_circle_km, to_xyz
 from chargeplan.domain.wording import counted
 from chargeplan.studies.simulation.data.area import ServiceArea
 from chargeplan.studies.simulation.scenario import SimulationScenario
@@ -43,6 +44,28 @@ def usable_stations(
         f"{_MAX_DISTANCE_KM:g} km from all trips, and are not simulated."
     )
     return usable, [warning] if len(usable) < len(given) else []
+
+
+def sites_at_candidates(candidates: pd.DataFrame, area: ServiceArea) -> tuple[pd.DataFrame, str]:
+    """Return by zone the `lat`, `lon` and `name` of its candidate nearest its centre, or NaN, and a note on them.
+
+    A candidate belongs to its hexagon, or to the nearest zone if no trip touches that.
+    """
+    zones, (lat, lon) = area.zones, candidates[["lat", "lon"]].to_numpy(float).T
+    resolution = h3.get_resolution(zones["zone"].iloc[0])
+    own = pd.Index(zones["zone"]).get_indexer([h3.latlng_to_cell(*at, resolution) for at in zip(lat, lon, strict=True)])
+    zone = np.where(own >= 0, own, KDTree(to_xyz(zones["lat"], zones["lon"])).query(to_xyz(lat, lon))[1])
+    km = great_circle_km(lat, lon, zones["lat"].to_numpy()[zone], zones["lon"].to_numpy()[zone])
+    near = candidates.assign(zone=zone, km=km)[(own >= 0) | (km <= _MAX_DISTANCE_KM)]
+    if near.empty:
+        raise InputError(f"No candidate site is within {_MAX_DISTANCE_KM:g} km of the trips. Check inputs.candidates.")
+    sites = near.sort_values("km", kind="stable").drop_duplicates("zone").set_index("zone")
+    note = f"Stations were chosen among {len(sites):,} of {counted(len(candidates), 'candidate site')}."
+    if len(sites) < len(near):
+        note += " Each hexagon offers the one nearest its trips; a higher simulation.hexagon_resolution weighs more."
+    if far := len(candidates) - len(near):
+        note += f" Over {_MAX_DISTANCE_KM:g} km from all trips, and left out: {far:,}."
+    return sites[["lat", "lon", "name"]].reindex(zones.index), note
 
 
 def scaled_to(stations: pd.DataFrame, chargers: int | None) -> pd.DataFrame:

@@ -31,7 +31,7 @@ def location_problem(system: FleetSystem, vehicles_charging: Floats) -> Location
     further_cost = np.maximum(_further_charger_cost(system), _MIN_CHARGER_COST)[sites]
     problem = LocationProblem(
         demand=vehicles_charging / planning.peak_use,
-        allocation_cost=planning.penalty_per_km * planning.peak_use * _zone_distances_km(system)[:, sites],
+        allocation_cost=planning.penalty_per_km * planning.peak_use * _distances_km(system, sites),
         first_cost=planning.first_charger_factor * further_cost + system.inputs.meter_cost_per_day,
         further_cost=further_cost,
         max_chargers=system.max_chargers[sites],
@@ -55,14 +55,19 @@ def with_chargers(system: FleetSystem, chargers: Ints) -> FleetSystem:
     scenario, further_cost = system.scenario, _further_charger_cost(system)
     by_zone = np.zeros(len(further_cost), np.int64)
     by_zone[system.max_chargers > 0] = chargers
+    sites = system.inputs.new_sites
     zones = system.inputs.area.zones.rename(columns={"zone": "station_id"}).assign(
+        lat=sites["lat"],
+        lon=sites["lon"],
         chargers=by_zone,
         kw=scenario.charger.kw,
         site_cost_per_day=(scenario.planning.first_charger_factor - 1) * further_cost,
         charger_cost_per_day=further_cost,
+        name=sites["name"],
     )
     stations = zones[by_zone > 0].sort_values("chargers", ascending=False, kind="stable", ignore_index=True)
-    return replace(system, stations=stations.assign(name=[f"Station {number + 1}" for number in stations.index]))
+    names = [name or f"Station {number}" for number, name in enumerate(stations["name"], 1)]
+    return replace(system, stations=stations.assign(name=names))
 
 
 def with_unlimited_chargers(system: FleetSystem) -> FleetSystem:
@@ -78,13 +83,16 @@ def cost_factors(system: FleetSystem) -> Floats:
     return system.by_zone("cost_factor", 1 + system.scenario.planning.busy_markup * _popularity(system))
 
 
-def _zone_distances_km(system: FleetSystem) -> Floats:
-    """Return the paper's L, by zone and zone: by road between different nodes, and else the stretched straight line."""
-    area, skims = system.inputs.area, system.inputs.skims
-    lat, lon = area.zones["lat"].to_numpy(), area.zones["lon"].to_numpy()
-    straight_km = great_circle_km(lat[:, None], lon[:, None], lat, lon) * system.inputs.travel.detour_factor.mean()
-    node = skims.nearest_node(area.to_plane(area.zones))
-    return np.where(node[:, None] == node, straight_km, skims.matrix[node[:, None], node, 0])
+def _distances_km(system: FleetSystem, sites: Ints) -> Floats:
+    """Return the paper's L, by zone and site: on streets, by road between different nodes, or the stretched line."""
+    inputs, detour = system.inputs, system.inputs.travel.detour_factor.mean()
+    area, skims, to = inputs.area, inputs.skims, inputs.new_sites.iloc[sites]
+    if inputs.streets:
+        return inputs.streets.km_from_zones(to) * detour
+    lat, lon = area.zones["lat"].to_numpy()[:, None], area.zones["lon"].to_numpy()[:, None]
+    straight_km = great_circle_km(lat, lon, to["lat"].to_numpy(), to["lon"].to_numpy()) * detour
+    origin, node = skims.nearest_node(area.to_plane(area.zones))[:, None], skims.nearest_node(area.to_plane(to))
+    return np.where(origin == node, straight_km, skims.matrix[origin, node, 0])
 
 
 def _popularity(system: FleetSystem) -> Floats:

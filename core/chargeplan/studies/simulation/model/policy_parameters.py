@@ -87,6 +87,7 @@ def operating_rules(system: FleetSystem, hours: np.ndarray, days: int) -> Operat
         lookahead_s=scenario.idling.ahead_min * 60.0,
         cruise_s=scenario.idling.cruise_min * 60.0,
         min_s_per_km=float(min(np.min(hours["detour"] * hours["s_per_km"]), system.inputs.skims.matrix[..., 1].min())),
+        min_pace=system.inputs.streets.min_pace if system.inputs.streets else 0.0,
     )
 
 

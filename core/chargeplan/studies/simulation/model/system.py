@@ -12,6 +12,7 @@ from chargeplan.studies.simulation.data.inputs import SimulationInputs
 from chargeplan.studies.simulation.data.sites import ChargingSites, charging_sites
 from chargeplan.studies.simulation.data.stations import UNLIMITED
 from chargeplan.studies.simulation.model.engine.state import PLACE, VEHICLE
+from chargeplan.studies.simulation.model.engine.street_travel import set_street_reserves
 from chargeplan.studies.simulation.model.engine.transitions import set_reserves
 from chargeplan.studies.simulation.scenario import SimulationScenario, Stress
 
@@ -56,11 +57,17 @@ class FleetSystem:
         points = np.vstack([centres, stations, area.to_plane(area.trip_ends)])
         places = np.zeros(len(points), PLACE)
         places["x"], places["y"] = points.T
-        places["node"] = skims.nearest_node(points)
         station_zone = KDTree(centres).query(stations)[1]
         places["zone"] = np.concatenate([np.arange(len(centres)), station_zone, area.trip_ends["zone"]])
-        nearest_station = self.station_places[KDTree(stations).query(points)[1]]
-        set_reserves(places, nearest_station, skims.matrix, float(self.inputs.travel.detour_factor.max()))
+        nearest, max_detour = KDTree(stations).query(points)[1], float(self.inputs.travel.detour_factor.max())
+        if streets := self.inputs.streets:
+            parts = streets.snap(area.zones), streets.snap(self.stations), streets.trip_ends
+            places["node"] = np.concatenate([part.node for part in parts])
+            places["outside_km"] = np.concatenate([part.outside_km for part in parts])
+            set_street_reserves(places, places[self.station_places], nearest, streets.travel.router, max_detour)
+        else:
+            places["node"] = skims.nearest_node(points)
+            set_reserves(places, self.station_places[nearest], skims.matrix, max_detour)
         return places
 
     @cached_property
@@ -85,8 +92,9 @@ class FleetSystem:
 
     @property
     def max_chargers(self) -> Floats:
-        """The most chargers that may be planned, by zone, or UNLIMITED."""
-        return self.by_zone("max_chargers", self.scenario.planning.max_chargers)
+        """The most chargers that may be planned, by zone, or UNLIMITED. It is 0 where no candidate site is."""
+        has_site = self.inputs.new_sites["lat"].notna().to_numpy()
+        return self.by_zone("max_chargers", self.scenario.planning.max_chargers) * has_site
 
     def by_zone(self, key: str, default: Floats | float | None) -> Floats:
         """Return a key of the scenario's `[[zones]]` for each zone. A `default` of None is UNLIMITED."""

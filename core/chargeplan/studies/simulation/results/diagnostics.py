@@ -92,6 +92,8 @@ def assumptions(design: SystemDesign) -> Iterator[str]:
     scenario = design.system.scenario
     yield "Rides keep their recorded distance and duration. Drivers need no breaks, and boarding takes no time."
     yield "The requests, charging, vehicles and positions tables are of the first run; the others are over all runs."
+    if design.system.inputs.streets:
+        yield "The playback draws each ride along the quickest way, as a trip file does not say which way it took."
     yield "Margins cover chance alone, not errors in the inputs or the rules."
     if design.system.inputs.rates:
         yield (

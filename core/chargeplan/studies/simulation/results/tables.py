@@ -7,28 +7,19 @@ import pandas as pd
 
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.economics import CostBreakdown
-from chargeplan.domain.time import DAY_S, clock_times, to_times
+from chargeplan.domain.time import clock_times
 from chargeplan.studies.simulation.model.engine.state import NONE, STATES
 from chargeplan.studies.simulation.model.system import FleetSystem
 from chargeplan.studies.simulation.results.loads import charging_legs, whole_sessions
 from chargeplan.studies.simulation.results.metrics import ReplicationStatistics, StationTotals
+from chargeplan.studies.simulation.results.playback import timestamps
 from chargeplan.studies.simulation.solve.design import SystemDesign
 from chargeplan.studies.simulation.solve.replications import Replication
-
-# The time between the frames of the `positions` table. Shorter plays more smoothly, in a larger table.
-_FRAME_S = 300
-# The vehicles in that table, which keeps it small for any fleet.
-_MAX_VEHICLES_SHOWN = 400
 
 
 def event_tables(run: Replication) -> dict[str, pd.DataFrame]:
     """Return the tables of one replication."""
-    return {
-        "requests": _requests(run),
-        "charging": _charging(run),
-        "vehicles": _vehicles(run),
-        "positions": _positions(run),
-    }
+    return {"requests": _requests(run), "charging": _charging(run), "vehicles": _vehicles(run)}
 
 
 def mean_tables(system: FleetSystem, runs: Sequence[ReplicationStatistics]) -> dict[str, pd.DataFrame]:
@@ -99,14 +90,14 @@ def _requests(run: Replication) -> pd.DataFrame:
     pickup_s = np.where(is_missed, 0, requests["pickup_time"]) + midnight
 
     def if_served(seconds: Floats) -> np.ndarray:
-        return np.where(is_missed, np.datetime64("NaT", "s"), _timestamps(seconds))
+        return np.where(is_missed, np.datetime64("NaT", "s"), timestamps(seconds))
 
     return pd.DataFrame(
         {
             "request_id": np.arange(1, len(requests) + 1),
             "trip_id": inputs.demand.trips["trip_id"].array.take(requests["trip"]),
             "zone": inputs.area.zones["zone"].array.take(inputs.area.pickup_zone[requests["trip"]]),
-            "request_time": _timestamps(requests["time"] + midnight),
+            "request_time": timestamps(requests["time"] + midnight),
             "served": ~is_missed,
             "vehicle_id": pd.arrays.IntegerArray(requests["vehicle"].astype(np.int64) + 1, is_missed),
             "pickup_time": if_served(pickup_s),
@@ -127,8 +118,8 @@ def _charging(run: Replication) -> pd.DataFrame:
         {
             "vehicle_id": sessions["vehicle"].astype(np.int64) + 1,
             "station_id": system.stations["station_id"].array.take(sessions["ref"]),
-            "start_time": _timestamps(sessions["start"] + midnight),
-            "end_time": _timestamps(sessions["end"] + midnight),
+            "start_time": timestamps(sessions["start"] + midnight),
+            "end_time": timestamps(sessions["end"] + midnight),
             "energy_kwh": sessions["end_kwh"] - sessions["start_kwh"],
             "start_soc": (soc_min + sessions["start_kwh"] / battery_kwh).round(6),
             "end_soc": (soc_min + sessions["end_kwh"] / battery_kwh).round(6),
@@ -149,37 +140,6 @@ def _vehicles(run: Replication) -> pd.DataFrame:
             "end_kwh": min_kwh + sim.vehicles["energy"],
         }
     )
-
-
-def _positions(run: Replication) -> pd.DataFrame:
-    """Return where an even sample of the fleet is in each frame of the day with the most requests."""
-    legs, vehicles, inputs = run.sim.legs, run.system.vehicles, run.system.inputs
-    day_s = DAY_S * np.bincount((run.sim.requests["time"] // DAY_S).astype(np.int64), minlength=1).argmax()
-    shown = np.unique(np.linspace(0, vehicles - 1, min(vehicles, _MAX_VEHICLES_SHOWN)).round())
-    legs = legs.compress((legs["end"] > day_s) & (legs["start"] < day_s + DAY_S) & np.isin(legs["vehicle"], shown))
-    # Each leg is repeated for the frames from `first` up to `stop`.
-    first, stop = (np.ceil((legs[edge] - day_s) / _FRAME_S).clip(0, DAY_S // _FRAME_S) for edge in ("start", "end"))
-    frames = (stop - first).astype(np.int64)
-    frame = np.arange(frames.sum()) + np.repeat(first - np.cumsum(frames) + frames, frames).astype(np.int64)
-    legs, time_s = np.repeat(legs, frames), day_s + frame * _FRAME_S
-    done = (time_s - legs["start"]) / (legs["end"] - legs["start"])
-    x, y = (legs[axis] + done * (legs[f"end_{axis}"] - legs[axis]) for axis in "xy")
-    lat, lon = inputs.area.to_degrees(x, y)
-    table = pd.DataFrame(
-        {
-            "time": _timestamps(inputs.demand.midnight + time_s),
-            "vehicle_id": legs["vehicle"].astype(np.int64) + 1,
-            "state": pd.Categorical.from_codes(legs["state"], STATES),
-            "lat": lat.round(5),
-            "lon": lon.round(5),
-        }
-    )
-    return table.iloc[np.lexsort((legs["vehicle"], frame))].reset_index(drop=True)
-
-
-def _timestamps(seconds: Floats) -> np.ndarray:
-    """Return wall-clock times, rounded down so that nothing slips into the next hour or day."""
-    return to_times(np.floor(seconds + 1e-4))
 
 
 def _rule_numbers(system: FleetSystem) -> dict[str, pd.Series]:

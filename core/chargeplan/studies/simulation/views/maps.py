@@ -11,6 +11,8 @@ from chargeplan.domain.result import Result
 _COLOURS = {state: [*theme.rgb(colour), 230] for colour, states in STATE_GROUPS.values() for state in states}
 # The map frames the busiest zones, with this share of the requests. Strays would shrink the city to a dot.
 _FRAMED_SHARE = 0.99
+# Out of 255. Trails are fainter than the vehicles at their heads.
+_TRAIL_OPACITY = 130
 
 
 def frame_times(result: Result) -> pd.Series:
@@ -18,8 +20,17 @@ def frame_times(result: Result) -> pd.Series:
     return result.tables["positions"]["time"].drop_duplicates()
 
 
+def vehicle_tracks(result: Result) -> pd.DataFrame:
+    """Return each shown vehicle's points through the day, in order. They follow the streets if there are any."""
+    points = result.tables.get("tracks", result.tables["positions"])
+    return points.sort_values(["vehicle_id", "time"], kind="stable")[["vehicle_id", "lat", "lon"]]
+
+
 def fleet_map(result: Result, time: pd.Timestamp, glide_ms: int) -> maps.Map:
-    """Map the vehicles by state at one of `frame_times`. They glide there from the last frame in `glide_ms`."""
+    """Map the vehicles by state at one of `frame_times`. They glide there from the last frame in `glide_ms`.
+
+    On streets, a glide would cut across blocks and rivers, so each has a trail since the last frame instead.
+    """
     positions, stations = result.tables["positions"], result.tables["stations"]
     now = positions[positions["time"] == time]
     states = now["state"].astype(str)
@@ -27,13 +38,30 @@ def fleet_map(result: Result, time: pd.Timestamp, glide_ms: int) -> maps.Map:
         colour=states.map(_COLOURS),
         tip="Vehicle " + now["vehicle_id"].astype(str) + ": " + states.str.replace("_", " "),
     )
+    glide_ms = 0 if "tracks" in result.tables else glide_ms
     layers = [
         maps.outline_layer(result.tables["outlines"]),
+        *([_trail_layer(result, time)] if "tracks" in result.tables else []),
         maps.ring_layer(stations),
         maps.dots("vehicles", dots, get_radius=3, radius_units=maps.PIXELS, transitions={"getPosition": glide_ms}),
     ]
     legend = [(colour, name) for name, (colour, _) in STATE_GROUPS.items()]
     return maps.Map(_framed(layers, result), legend)
+
+
+def _trail_layer(result: Result, time: pd.Timestamp) -> pydeck.Layer:
+    """Draw what each vehicle has driven since the frame before, in the colour of its state now."""
+    positions, tracks = result.tables["positions"], result.tables["tracks"]
+    before = positions["time"][positions["time"] < time].max()
+    corners = tracks[(tracks["time"] >= before) & (tracks["time"] < time)]
+    points = pd.concat([positions[positions["time"] == before], corners, positions[positions["time"] == time]])
+    lon_lat, states = points[["lon", "lat"]].to_numpy(float), points["state"].astype(str).to_numpy()
+    paths = [
+        {"path": lon_lat[rows].tolist(), "colour": [*_COLOURS[states[rows[-1]]][:3], _TRAIL_OPACITY]}
+        for rows in points.groupby("vehicle_id").indices.values()
+        if (lon_lat[rows] != lon_lat[rows[0]]).any()
+    ]
+    return pydeck.Layer("PathLayer", paths, id="trails", get_path="path", get_color="colour", width_min_pixels=2)
 
 
 def service_map(result: Result, column: str) -> maps.Map:

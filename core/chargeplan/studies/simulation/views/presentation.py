@@ -60,5 +60,5 @@ PRESENTATION = Presentation(
         "tariff.price_per_kwh",
     ),
     without_extras=lambda _: {"simulation.baseline": False},
-    routes=lambda result: result.tables["positions"].sort_values(["vehicle_id", "time"])[["vehicle_id", "lat", "lon"]],
+    routes=maps.vehicle_tracks,
 )

@@ -6,6 +6,7 @@ The mechanism, in reading order:
     event_list       the future event list
     event_loop       next-event time advance, and what each kind of event does
     transitions      deadhead travel, and a vehicle's change from one state to the next
+    street_travel    deadheads on streets, and where a vehicle is on its path
     station_queues   first-in, first-out queues for chargers
     load_management  sharing a site's power under its limit, and the wait to expect at a station
     charging_curve   constant-current, constant-voltage (CC-CV) charging

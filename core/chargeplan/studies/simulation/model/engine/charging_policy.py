@@ -16,7 +16,12 @@ from chargeplan.studies.simulation.model.engine.managed_charging import (
 )
 from chargeplan.studies.simulation.model.engine.state import NONE, TO_STATION, SimulationState
 from chargeplan.studies.simulation.model.engine.station_queues import battery_kw
-from chargeplan.studies.simulation.model.engine.transitions import begin_deadhead, deadhead, hour_of_run
+from chargeplan.studies.simulation.model.engine.transitions import (
+    begin_deadhead,
+    deadhead,
+    hour_of_run,
+    is_surely_further,
+)
 
 # With less than this share of its energy beyond the way to a station, a vehicle charges whatever the threshold.
 _MIN_SPARE_SHARE = 0.05
@@ -83,9 +88,9 @@ def _nearest_or_quickest(sim: SimulationState, vehicle: int, is_top_up: np.bool_
     car, best, best_s = sim.vehicles[vehicle], NONE, np.inf
     for number, station in enumerate(sim.stations):
         sessions_ahead = max(station.assigned - station.chargers + 1, 0)
-        if is_top_up and sessions_ahead:
+        if (is_top_up and sessions_ahead) or is_surely_further(sim, car, station.place, best_s):
             continue
-        km, seconds = deadhead(sim, car.x, car.y, car.node, station.place)
+        km, seconds = deadhead(sim, car, car.x, car.y, car.node, station.place)
         arrival_kwh = car.energy - km * car.kwh_per_km
         if arrival_kwh < -TOLERANCE_KWH or seconds >= best_s or (is_top_up and seconds > _MAX_TOP_UP_DEADHEAD_S):
             continue

@@ -8,6 +8,7 @@ import numpy as np
 
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.solvers.jit.compiled import as_int64, compiled_inner, compiled_step
+from chargeplan.solvers.routing.queries import has_nodes
 from chargeplan.studies.simulation.model.engine.state import (
     CHARGING,
     INTERRUPTIBLE,
@@ -17,7 +18,7 @@ from chargeplan.studies.simulation.model.engine.state import (
     SimulationState,
 )
 from chargeplan.studies.simulation.model.engine.station_queues import admit_next, leave_queue
-from chargeplan.studies.simulation.model.engine.transitions import begin_deadhead, deadhead, interpolate
+from chargeplan.studies.simulation.model.engine.transitions import begin_deadhead, deadhead, interpolate, min_s_per_km
 
 # Keeps rounding from pruning a vehicle on the edge of the search radius.
 _RADIUS_TOLERANCE_KM = 1e-6
@@ -37,7 +38,7 @@ def _pickup_s(sim: SimulationState, vehicle: int, request: int) -> float:
     """
     rider = sim.requests[request]
     x, y, node, energy, _ = interpolate(sim, vehicle)
-    km, seconds = deadhead(sim, x, y, node, rider.pickup)
+    km, seconds = deadhead(sim, sim.vehicles[vehicle], x, y, node, rider.pickup)
     needed_kwh = (km + rider.km + sim.places[rider.dropoff].reserve_km) * sim.vehicles[vehicle].kwh_per_km
     is_feasible = needed_kwh <= energy and km <= sim.rules.max_pickup_km and seconds <= _patience_s(sim, request)
     return seconds if is_feasible else np.inf
@@ -49,13 +50,16 @@ def find_nearest(sim: SimulationState, pool: int, request: int, vehicles: Ints, 
 
     The nearest comes first, and slots to spare get NONE. The straight line bounds the time, which prunes the search.
     """
-    now, pickup, min_s_per_km = sim.counters[0].now, sim.places[sim.requests[request].pickup], sim.rules.min_s_per_km
-    x, y = pickup.x, pickup.y
+    now, pickup, s_per_km = sim.counters[0].now, sim.places[sim.requests[request].pickup], min_s_per_km(sim)
+    x, y, is_on_streets = pickup.x, pickup.y, has_nodes(sim.streets.router)
     vehicles[:], seconds[:] = NONE, np.inf
-    radius_squared = (_patience_s(sim, request) / min_s_per_km + _RADIUS_TOLERANCE_KM) ** 2
+    radius_squared = (_patience_s(sim, request) / s_per_km + _RADIUS_TOLERANCE_KM) ** 2
     for entry in sim.pools[pool, : sim.pool_sizes[pool]]:
         done = min((now - entry.start) * entry.share_per_s, 1.0)
-        if (entry.x + done * entry.dx - x) ** 2 + (entry.y + done * entry.dy - y) ** 2 > radius_squared:
+        at_x, at_y = entry.x + done * entry.dx, entry.y + done * entry.dy
+        if is_on_streets and (entry.dx != 0 or entry.dy != 0):
+            at_x, at_y, _, _, _ = interpolate(sim, entry.vehicle)
+        if (at_x - x) ** 2 + (at_y - y) ** 2 > radius_squared:
             continue
         # One step of an insertion sort.
         pickup_s, rank = _pickup_s(sim, entry.vehicle, request), len(vehicles)
@@ -64,7 +68,7 @@ def find_nearest(sim: SimulationState, pool: int, request: int, vehicles: Ints, 
                 vehicles[rank], seconds[rank] = vehicles[rank - 1], seconds[rank - 1]
             rank -= 1
             vehicles[rank], seconds[rank] = entry.vehicle, pickup_s
-        radius_squared = min(radius_squared, (seconds[-1] / min_s_per_km + _RADIUS_TOLERANCE_KM) ** 2)
+        radius_squared = min(radius_squared, (seconds[-1] / s_per_km + _RADIUS_TOLERANCE_KM) ** 2)
 
 
 @compiled_step

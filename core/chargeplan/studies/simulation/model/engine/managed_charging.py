@@ -23,6 +23,7 @@ from chargeplan.studies.simulation.model.engine.transitions import (
     deadhead,
     hour_of_run,
     interpolate,
+    is_surely_further,
 )
 
 # Vehicles on their way or tapering draw less than they are counted for, so this many times the peak may be assigned.
@@ -108,7 +109,9 @@ def station_with_least_delay(sim: SimulationState, vehicle: int, is_top_up: np.b
         has_power = site_kw - (kw if station.assigned == station.chargers else 0.0) < sim.limit_kw[hour, station.site]
         if is_top_up and (station.assigned > station.chargers or not has_power):
             continue
-        km, drive_s = deadhead(sim, car.x, car.y, car.node, station.place)
+        if is_surely_further(sim, car, station.place, min(best_s, _MAX_TOP_UP_DEADHEAD_S if is_top_up else np.inf)):
+            continue
+        km, drive_s = deadhead(sim, car, car.x, car.y, car.node, station.place)
         arrival_kwh, wait_s = car.energy - km * car.kwh_per_km, expected_wait_s(sim, number, drive_s)
         is_too_long = is_top_up and (drive_s > _MAX_TOP_UP_DEADHEAD_S or wait_s > _MAX_TOP_UP_WAIT_S)
         if arrival_kwh < -TOLERANCE_KWH or is_too_long:

@@ -5,7 +5,13 @@ import numpy as np
 from chargeplan.solvers.jit.compiled import as_int64, compiled_inner, compiled_step
 from chargeplan.studies.simulation.model.engine.charging_policy import spare_kwh
 from chargeplan.studies.simulation.model.engine.state import CRUISING, NONE, RELOCATING, TO_PARKING, SimulationState
-from chargeplan.studies.simulation.model.engine.transitions import begin_deadhead, begin_leg, current_hour, deadhead
+from chargeplan.studies.simulation.model.engine.transitions import (
+    begin_deadhead,
+    begin_leg,
+    current_hour,
+    deadhead,
+    is_surely_further,
+)
 
 # Where all lots are full, a vehicle cruises at least this long before it looks again, so that the clock advances.
 _MIN_CRUISE_S = 60.0
@@ -21,7 +27,8 @@ def relocate(sim: SimulationState, vehicle: int) -> bool:
         return False
     best, best_s = NONE, np.inf
     for zone in range(len(sim.zones)):
-        seconds = _seconds_to(sim, vehicle, zone) if sim.zones[zone].supply < sim.min_supply[hour, zone] else np.inf
+        is_short = sim.zones[zone].supply < sim.min_supply[hour, zone]
+        seconds = _seconds_to(sim, vehicle, zone, best_s) if is_short else np.inf
         if seconds < best_s:
             best, best_s = zone, seconds
     if best != NONE:
@@ -39,7 +46,7 @@ def seek_parking(sim: SimulationState, vehicle: int) -> bool:
     best, best_s = NONE, np.inf
     if own_zone.free_spaces > 0 or car.has_cruised or not cruise_s:
         for zone in range(len(sim.zones)):
-            seconds = _seconds_to(sim, vehicle, zone) if sim.zones[zone].free_spaces > 0 else np.inf
+            seconds = _seconds_to(sim, vehicle, zone, best_s) if sim.zones[zone].free_spaces > 0 else np.inf
             if seconds < best_s:
                 best, best_s = zone, seconds
     if best != NONE:
@@ -53,8 +60,13 @@ def seek_parking(sim: SimulationState, vehicle: int) -> bool:
 
 
 @compiled_inner
-def _seconds_to(sim: SimulationState, vehicle: int, zone: int) -> float:
-    """Return the time to the zone's centre, or infinity if the vehicle could reach no station from there."""
+def _seconds_to(sim: SimulationState, vehicle: int, zone: int, best_s: float) -> float:
+    """Return the time to the zone's centre, or infinity if the vehicle could reach no station from there.
+
+    A time above `best_s` may be given as infinity too.
+    """
     car = sim.vehicles[vehicle]
-    km, seconds = deadhead(sim, car.x, car.y, car.node, zone)
+    if is_surely_further(sim, car, zone, best_s):
+        return np.inf
+    km, seconds = deadhead(sim, car, car.x, car.y, car.node, zone)
     return seconds if (km + sim.places[zone].reserve_km) * car.kwh_per_km <= car.energy else np.inf

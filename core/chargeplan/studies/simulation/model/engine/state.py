@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chargeplan.domain.arrays import Floats, Ints
+from chargeplan.solvers.routing.queries import Router
 
 # The order matters: up to RELOCATING a vehicle is available for riders, and from TO_STATION it belongs to a station.
 STATES = (
@@ -34,18 +35,26 @@ def _record(floats: str, integers: str = "") -> np.dtype:
     return np.dtype(fields, align=True)
 
 
-PLACE = _record("x y reserve_km", "node zone")
+PLACE = _record("x y reserve_km outside_km", "node zone")
 """A zone's centre, a station, a pickup or a drop-off. `reserve_km` reaches a station from it at any hour.
 
-Zones come first, so a zone's number is also that of its place. `node` is the nearest in the skims.
+Zones come first, so a zone's number is also that of its place. `node` is the nearest in the skims or on the streets,
+and `outside_km` how far the place lies outside the streets, or 0.
 """
+
+NODE = _record("x y", "first_link stop_link")
+"""A junction of the streets, and the range of the links that leave it."""
+
+LINK = _record("km paced_km", "head")
+"""A street from one node to the next. `paced_km` is its length times the pace of its class of road."""
 
 REQUEST = _record("time km seconds pickup_time", "trip pickup dropoff vehicle")
 """A rider's request, which copies the recorded `trip`. `km` and `seconds` are the ride's; its ends are places."""
 
 VEHICLE = _record(
-    "usable_kwh knee_kwh taper kwh_per_km max_kw start end x y km energy kw target_kwh",
-    "state node place ref next_in_queue pool slot has_just_arrived has_cruised station_slot continues",
+    "usable_kwh knee_kwh taper kwh_per_km max_kw start end x y km energy kw target_kwh "
+    "outside_km detour s_per_paced_km passed_km passed_paced_km",
+    "state node place ref next_in_queue pool slot has_just_arrived has_cruised station_slot continues passed_node link",
 )
 """A vehicle and its current leg.
 
@@ -58,6 +67,9 @@ VEHICLE = _record(
     has_just_arrived     it has ended a leg and not yet decided what to do; otherwise it has stood for a while
     station_slot         its place in the list of vehicles at stations
     continues            the leg carries on a session at another power
+
+On streets, the rest trace a leg. `outside_km`, `detour` and `s_per_paced_km` are as at `start`. The vehicle was last
+found on `link`, after `passed_node`, which lies `passed_km` and `passed_paced_km` along its way.
 """
 
 STATION = _record("kw first_end backlog_s", "place site chargers busy assigned queue_head queue_tail gives_way")
@@ -76,7 +88,7 @@ ZONE = _record("supply", "has_lot free_spaces")
 POOL_ENTRY = _record("x y dx dy start share_per_s", "vehicle")
 """A vehicle's straight-line motion, in a compact record for the search of the nearest one."""
 
-LEG = _record("start end x y end_x end_y km start_kwh end_kwh kw", "vehicle state ref zone continues")
+LEG = _record("start end x y end_x end_y km start_kwh end_kwh kw", "vehicle state ref zone continues node")
 """A finished leg in the log. `zone` is that of the place it was bound for; the rest is as for a vehicle."""
 
 HOUR = _record("detour s_per_km threshold charge_to planned_kw reference_kwh reference_gain_kwh catch_up_per_h")
@@ -124,6 +136,17 @@ class OperatingRules(NamedTuple):
     cruise_s: float
     min_s_per_km: float
     """A lower bound on the time for a straight-line km, on any road at any hour."""
+    min_pace: float
+    """On streets, a lower bound on the paced km for a straight-line km. Without them it is 0."""
+
+
+class StreetGraph(NamedTuple):
+    """The streets. Without any, the router is NO_ROUTER and the arrays are empty."""
+
+    router: Router
+    nodes: np.ndarray
+    links: np.ndarray
+    """In order of the nodes that they leave."""
 
 
 class SimulationState(NamedTuple):
@@ -133,6 +156,7 @@ class SimulationState(NamedTuple):
     hours: np.ndarray
     skims: Floats
     """By origin node and destination node: km, and seconds a km. Without a road network there is one node."""
+    streets: StreetGraph
     min_supply: Floats
     """By hour and zone: with fewer vehicles, the zone attracts relocations."""
     max_supply: Floats

@@ -10,6 +10,7 @@ import numpy as np
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.time import HOUR_S
 from chargeplan.solvers.jit.compiled import as_int64, compiled, compiled_inner, compiled_step
+from chargeplan.solvers.routing.queries import has_nodes
 from chargeplan.studies.simulation.model.engine.charging_curve import energy_after
 from chargeplan.studies.simulation.model.engine.event_list import schedule
 from chargeplan.studies.simulation.model.engine.state import (
@@ -22,6 +23,12 @@ from chargeplan.studies.simulation.model.engine.state import (
     TO_STATION,
     WITH_RIDER,
     SimulationState,
+)
+from chargeplan.studies.simulation.model.engine.street_travel import (
+    begin_trace,
+    is_repositioning,
+    locate,
+    street_deadhead,
 )
 
 
@@ -38,9 +45,30 @@ def hour_of_run(sim: SimulationState) -> int:
 
 
 @compiled_inner
-def deadhead(sim: SimulationState, x: float, y: float, node: int, place: int) -> tuple[float, float]:
-    """Return the km and seconds of an empty drive that begins now, from a point near `node` to a place."""
+def min_s_per_km(sim: SimulationState) -> float:
+    """Return a lower bound on the time for each straight-line km of an empty drive that begins now."""
+    if has_nodes(sim.streets.router):
+        hour = sim.hours[current_hour(sim)]
+        return sim.rules.min_pace * hour.detour * hour.s_per_km
+    return sim.rules.min_s_per_km
+
+
+@compiled_inner
+def is_surely_further(sim: SimulationState, car: np.record, place: int, seconds: float) -> bool:
+    """Return whether a standing vehicle's straight line to a place takes longer, which spares a query on streets."""
+    if not has_nodes(sim.streets.router):
+        return False
+    to = sim.places[place]
+    return math.sqrt((to.x - car.x) ** 2 + (to.y - car.y) ** 2) * min_s_per_km(sim) > seconds
+
+
+@compiled_inner
+def deadhead(sim: SimulationState, car: np.record, x: float, y: float, node: int, place: int) -> tuple[float, float]:
+    """Return the km and seconds of an empty drive to a place, for a vehicle that is now at a point near `node`."""
     to, hour = sim.places[place], sim.hours[current_hour(sim)]
+    if has_nodes(sim.streets.router):
+        km, paced_km = street_deadhead(sim.streets, car, sim.places[car.place], to, sim.counters[0].now)
+        return km * hour.detour, paced_km * hour.detour * hour.s_per_km
     km = _deadhead_km(sim.skims, hour.detour, x, y, node, to)
     return km, km * (hour.s_per_km if node == to.node else sim.skims[node, to.node, 1])
 
@@ -70,6 +98,10 @@ def interpolate(sim: SimulationState, vehicle: int) -> tuple[float, float, int, 
         return to.x, to.y, to.node, car.target_kwh if now >= car.end else charged, 0.0
     if now >= car.end:
         return to.x, to.y, to.node, car.energy - car.km * car.kwh_per_km, car.km
+    if has_nodes(sim.streets.router) and is_repositioning(car, now):
+        at = locate(sim.streets, car, to, now)
+        km = min(at.driven_km * car.detour, car.km)
+        return at.x, at.y, at.node, car.energy - km * car.kwh_per_km, km
     done = (now - car.start) / (car.end - car.start)
     x, y, km = car.x + done * (to.x - car.x), car.y + done * (to.y - car.y), done * car.km
     return x, y, car.node if done < 0.5 else to.node, car.energy - km * car.kwh_per_km, km
@@ -84,7 +116,7 @@ def begin_leg(sim: SimulationState, vehicle: int, state: int, ref: int, place: i
     if counters.now > car.start or energy != car.energy or (x, y) != (car.x, car.y) or car.state == WITH_RIDER:
         leg = sim.legs[counters.legs]
         leg.vehicle, leg.state, leg.ref, leg.zone = vehicle, car.state, car.ref, sim.places[car.place].zone
-        leg.start, leg.end = car.start, counters.now
+        leg.start, leg.end, leg.node = car.start, counters.now, car.node
         leg.x, leg.y, leg.end_x, leg.end_y, leg.km = car.x, car.y, x, y, driven_km
         leg.start_kwh, leg.end_kwh, leg.kw, leg.continues = car.energy, energy, car.kw, car.continues
         counters.legs += 1
@@ -92,6 +124,8 @@ def begin_leg(sim: SimulationState, vehicle: int, state: int, ref: int, place: i
     car.continues = car.continues and state == CHARGING
     _update_counts(sim, vehicle, as_int64(-1))
     _leave_pool(sim, vehicle)
+    if has_nodes(sim.streets.router):
+        begin_trace(car, sim.places[car.place], sim.hours[current_hour(sim)])
     car.state, car.ref, car.place, car.km = state, ref, place, km
     car.start, car.end = counters.now, counters.now + seconds
     car.x, car.y, car.node, car.energy = x, y, node, energy
@@ -111,7 +145,7 @@ def begin_stop(sim: SimulationState, vehicle: int, state: int, ref: int) -> None
 def begin_deadhead(sim: SimulationState, vehicle: int, state: int, ref: int, place: int) -> None:
     """Begin an empty drive to `place` from wherever the vehicle is, even halfway along another."""
     x, y, node, _, _ = interpolate(sim, vehicle)
-    km, seconds = deadhead(sim, x, y, node, place)
+    km, seconds = deadhead(sim, sim.vehicles[vehicle], x, y, node, place)
     begin_leg(sim, vehicle, as_int64(state), as_int64(ref), as_int64(place), km, seconds)
 
 
