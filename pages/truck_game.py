@@ -22,7 +22,9 @@ PICTURES = truck_parts.PICTURES | {
     "planner_map": Chart(
         "Routes under one planner",
         lambda result, _: route_map(
-            *(result.tables[name] for name in ("places", "planner_routes", "planner_ports")),
+            result.tables["places"],
+            result.tables["planner_routes"],
+            result.tables["planner_ports"],
             result.tables.get("leg_lines"),
         ),
     ),

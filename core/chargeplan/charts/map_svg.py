@@ -107,7 +107,7 @@ def _streets(layer: pydeck.Layer, view: _View) -> str:
     pixels = np.array(view.pixels([point for path in paths for point in path]))
     low, high = np.minimum.reduceat(pixels, first), np.maximum.reduceat(pixels, first)
     in_sight = ((high >= -_SPILL_PX) & (low <= np.add([_WIDTH, MAP_HEIGHT], _SPILL_PX))).all(axis=1)
-    lines = compress(np.split(pixels, first[1:]), in_sight)
+    lines = compress(np.split(pixels, first[1:]), np.asarray(in_sight))
     course = "".join("M" + " ".join(f"{x:g},{y:g}" for x, y in line.tolist()) for line in lines)
     colour = _LayerSettings(layer, {}).paint("get_color")
     return f'<path d="{course}" fill="none" stroke="{colour}" stroke-width="{layer.get_width}"/>'

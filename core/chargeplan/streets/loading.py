@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def street_travel(
     workspace.report(0.02, "Preparing the streets")
     nodes, version = value_at(scenario, "inputs.nodes"), sources.version("streets", "nodes")
     # One entry holds all three steps, since a workspace keeps only a few.
-    known = workspace.memoize(("streets", version), dict)
+    known: dict[str, Any] = workspace.memoize(("streets", version), dict)
     if "reading" not in known:
         options = value_at(scenario, "read.streets"), Path(nodes) if nodes else None, value_at(scenario, "read.nodes")
         with sources.reading("streets"):

@@ -57,7 +57,7 @@ def _box_around(places: Floats) -> Box:
 def _outline(streets: Streets, box: Box | None) -> pd.DataFrame:
     nodes, network, links = np.column_stack([streets.lat, streets.lon]), streets.network, _each_way_once(streets)
     if box:
-        is_inside = ((nodes >= box[:2]) & (nodes <= box[2:])).all(axis=1)
+        is_inside = shapely.intersects_xy(shapely.box(*box), nodes)
         links = links[is_inside[network.tail[links]] | is_inside[network.head[links]]]
     span = np.ptp(nodes[network.tail[links]], axis=0).max() if len(links) else 0
     tolerance = max(span / _WIDTH_PX, _MIN_TOLERANCE_DEGREES)

@@ -41,7 +41,7 @@ class Snapped(NamedTuple):
 
     def take(self, rows: Ints | Flags) -> "Snapped":
         """Return these points."""
-        return Snapped(*(values[rows] for values in self))
+        return Snapped(self.xyz[rows], self.node[rows], self.off_km[rows])
 
 
 @dataclass(frozen=True)

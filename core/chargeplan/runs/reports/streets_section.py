@@ -15,6 +15,7 @@ from chargeplan.runs.scenarios.page_words import for_page
 
 _MODELS = {"streets": "On the streets", "straight_line": "Straight line"}
 _CLASS_COLOURS = (theme.BASELINE, theme.EMPTY, theme.CHARGING, theme.WAITING, theme.EXISTING)
+_THIN_HOURS = "An hour with few trips or none takes its speeds from the nearest hours that have enough."
 _HOW_TESTED = (
     "These trips were kept out of the fit. The straight line was fitted by hour to the same trips as the streets. "
     "Half of the trips are estimated better than the median error. The total is that of all estimates against that "
@@ -36,7 +37,9 @@ def streets_section(result: Result, display: Display) -> Section:
         sentence=_sentence(errors),
         key_figures=figures if errors is None else [*_error_figures(errors), *figures],
         note=" ".join(for_page(line, result.scenario, display) for line in notes),
-        pictures={"street_speeds": Picture("Speeds through the day", _speeds_chart(speeds, display))} if varies else {},
+        pictures={"street_speeds": Picture("Speeds through the day", _speeds_chart(speeds, display), _THIN_HOURS)}
+        if varies
+        else {},
         tables=[] if errors is None else [_errors_table(errors)],
         downloads={"street_speeds": "Speeds by hour as CSV"} if varies else {},
     )
@@ -88,4 +91,4 @@ def _speeds_chart(speeds: pd.DataFrame, display: Display) -> go.Figure:
         lines = {"All roads": (speeds["speed_kmh"], theme.PLAN)}
     for name, (kmh, colour) in lines.items():
         figure.add_trace(curves.by_steps(kmh.to_numpy(float) * factor, name, line={"color": colour, "shape": "hv"}))
-    return figure
+    return figure.update_yaxes(rangemode="tozero")

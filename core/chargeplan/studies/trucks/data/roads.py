@@ -1,5 +1,7 @@
 """Distances and times between places, and where to draw them."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
@@ -13,7 +15,7 @@ from chargeplan.solvers.mds import classical_mds
 from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.trucks.scenario import TruckTravel
 
-Roads = pd.DataFrame | StreetTravel | None
+Roads: TypeAlias = pd.DataFrame | StreetTravel | None
 """A table of links between the places' ids, or streets, or neither."""
 
 

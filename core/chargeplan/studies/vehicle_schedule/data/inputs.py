@@ -69,7 +69,8 @@ def read_inputs(scenario: VehicleScheduleScenario, workspace: Workspace) -> Sche
     stations = None if stations is None else with_names(stations)
     travel = _street_travel(scenario, traces, sources, workspace, key) if scenario.uses_streets else None
     candidates = sources.read("candidates", read_candidates) if scenario.sites_stations else None
-    places = StationPlaces(travel and travel.streets, candidates and candidates.table) if travel or candidates else None
+    streets, sites = travel.streets if travel else None, candidates.table if candidates else None
+    places = StationPlaces(streets, sites) if travel or candidates else None
     findings = sources.left_out, sources.warnings, sources.notes
     return ScheduleInputs(traces.legs, traces.speed_kmh, traces.table, stations, rates, travel, places, *findings)
 

@@ -64,7 +64,8 @@ def _street_positions(
     schedules: list[DaySchedule], problem: ScheduleProblem
 ) -> defaultdict[VehicleDay, list[tuple[Ints, list[Floats]]]]:
     """Return by day the moments within each deadhead, and their lat and lon at even steps along its streets."""
-    found, travel, stations = defaultdict(list), problem.travel, problem.stations
+    found: defaultdict[VehicleDay, list[tuple[Ints, list[Floats]]]] = defaultdict(list)
+    travel, stations = problem.travel, problem.stations
     if not travel:
         return found
     drives, ends = [], []
