@@ -163,6 +163,14 @@ def test_the_check_finds_a_drive_through_the_river(tmp_path, relocation, rule):
         check_replication(replace(run, sim=run.sim._replace(legs=legs)))
 
 
+def test_the_check_allows_a_turn_that_is_quicker_than_the_stretched_direct_way(tmp_path):
+    """Both ends lie 400 m beyond their nodes. The direct way is stretched at both, and the turn at only one."""
+    links = [((0, 0), (0, 1)), ((0, 1), (0, 0)), ((0, 1), (0, 2)), ((0, 2), (0, 1))]
+    keys = town(tmp_path, [(0.9, (0, 1.4), (0, 2)), (600, (0, -0.4), (0, 2))], links)
+    run = staged(keys, [((0, -0.4), 20)], relocation=(0, 2))
+    assert drives(run, RELOCATING)[0][0] + drives(run, TO_PICKUP)[0][0] < 0.98 * 1.8
+
+
 def grid_town(folder, stations=((0, 0), (7, 7))):
     """Eight by eight junctions with one-way avenues and links of uneven length, and two bridges after column 3."""
     random, links = np.random.default_rng(1), []
@@ -257,3 +265,26 @@ def test_links_and_streets_together_are_refused(tmp_path):
     keys = town(tmp_path, [(60, (1, 0), (0, 0))])
     with pytest.raises(InputError, match="links and streets both"):
         scenario(keys, {"inputs.links": keys["inputs.streets"]})
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_runs_pass_their_check_with_places_off_the_nodes_and_outside_the_streets(tmp_path, seed):
+    random, links = np.random.default_rng(seed), grid_town(tmp_path)[1]
+    ends = random.uniform(-2, 9, (2, 300, 2))
+    trips = zip(np.sort(random.integers(0, 1400, 300)), *ends, strict=True)
+    km = random.choice([0, 1, 1, 1.3], len(links)) if seed % 2 else 1.0
+    keys = town(tmp_path, list(trips), links, km, stations=random.uniform(-2, 9, (3, 2))) | {
+        "idling.relocate": True,
+        "idling.ahead_min": 200,
+        "idling.parking_spaces": 1 if seed % 3 else None,
+        "charging.rule": ("managed", "by_demand")[seed // 3],
+        "fleet.vehicles": 25,
+    }
+    result = chargeplan.run(scenario(PLAIN, keys))
+    assert result.metrics["served"] > 200 and any("beyond the streets" in line for line in result.warnings)
+
+
+def test_a_fleet_that_never_moves_is_played_back(tmp_path):
+    keys = town(tmp_path, [(60, (1, 0), (0, 0))]) | {"simulation.demand_scale": 1e-6, "charging.threshold": 0}
+    tables = chargeplan.run(scenario(PLAIN, keys)).tables
+    assert tables["tracks"].empty and in_km(tables["positions"]) == pytest.approx(np.tile([1, 0], (288, 1)), abs=1e-2)

@@ -153,6 +153,9 @@ def _street_drives(sim: SimulationState, streets: AreaStreets) -> Rules:
         )
         for at in map(sim.places.take, ends)
     )
+    # Two drives together are bounded by the way between their nodes alone. What stretches each to its straight line
+    # does not obey the triangle inequality.
+    end.xyz[len(whole) :] = start.xyz[len(whole) :]
     routed_km, routed_paced_km = streets.travel.lengths(start, end)
     for logged, routed in ((km, routed_km), (paced_km, routed_paced_km)):
         is_close = np.isclose(logged[whole], routed[: len(whole)], _DRIVE_SHARE, _DRIVE_KM)
