@@ -68,7 +68,7 @@ def town(folder, trips, links=RIVER, km=1.0, stations=((0, 0),)):
         | degrees(pickups, "start_")
         | degrees(dropoffs, "end_"),
     }
-    if stations:
+    if len(stations):
         tables["stations"] = {"station_id": range(len(stations)), "chargers": 2, "kw": 60} | degrees(stations)
     keys = {f"inputs.{name}": written(pd.DataFrame(table), folder / f"{name}.csv") for name, table in tables.items()}
     return keys | {"read.streets.two_way": False}
