@@ -110,8 +110,12 @@ def as_our_fault(fault: Exception) -> ChargeplanError:
 
 def warm_up() -> None:
     """Compile every study's tight loops, or load them from the cache on disk."""
+    # Imported here, so that `import chargeplan` loads no solver.
+    from chargeplan.streets.warm_up import warm_up as warm_up_streets
+
     for name in STUDIES:
         load_compiled_code(name)
+    warm_up_streets()
 
 
 def load_compiled_code(name: str, pause: Callable[[], None] = lambda: None) -> None:
