@@ -47,6 +47,7 @@ benchmark: setup
 	$(BIN)/python -m benchmarks.vehicle_schedule
 	$(BIN)/python -m benchmarks.corridor
 	$(BIN)/python -m benchmarks.depot
+	$(BIN)/python -m benchmarks.streets
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.sweeps
 	$(BIN)/python -m benchmarks.pages

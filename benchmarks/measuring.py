@@ -38,10 +38,10 @@ def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def run_alone(scenario: Scenario) -> tuple[Result, str]:
+def run_alone(scenario: Scenario, runner: Callable[[Scenario], Result] = run) -> tuple[Result, str]:
     """Run a scenario in a process of its own, and return its result, without tables, and its peak memory as text."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_run_watching_memory, scenario).result()
+        return process.submit(_run_watching_memory, scenario, runner).result()
 
 
 def run_chosen(*parts: Callable[[], None]) -> None:
@@ -52,7 +52,7 @@ def run_chosen(*parts: Callable[[], None]) -> None:
             part()
 
 
-def _run_watching_memory(scenario: Scenario) -> tuple[Result, str]:
+def _run_watching_memory(scenario: Scenario, runner: Callable[[Scenario], Result]) -> tuple[Result, str]:
     resident, done = [], threading.Event()
 
     def watch() -> None:
@@ -60,6 +60,6 @@ def _run_watching_memory(scenario: Scenario) -> tuple[Result, str]:
             resident.append(psutil.Process().memory_info().rss)
 
     threading.Thread(target=watch, daemon=True).start()
-    result = run(scenario)
+    result = runner(scenario)
     done.set()
     return replace(result, tables={}), f"{max(resident) / 1e9:.2f} GB"

@@ -75,7 +75,7 @@ class _Sample(NamedTuple):
     hours: Floats
 
     def take(self, rows: Flags | Ints) -> "_Sample":
-        return _Sample(*(values[rows] for values in self))
+        return _Sample._make(values[rows] for values in self)
 
 
 def paced(streets: Streets, pace: Floats) -> RoadNetwork:

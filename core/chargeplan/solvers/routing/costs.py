@@ -30,7 +30,7 @@ class Arcs(NamedTuple):
     head: Ints
     cost: Ints
     units_per_km: float
-    """A power of ten, as is `units_per_weight`, so that lengths with few decimals stay exact."""
+    """A digit times a power of ten, as is `units_per_weight`, so that lengths with few decimals stay exact."""
     units_per_weight: float
 
 
@@ -71,7 +71,9 @@ def _diameter_bound(network: RoadNetwork) -> float:
 
 
 def _units(largest: float) -> float:
-    return float(10 ** np.floor(np.log10(_MAX_UNITS / largest))) if largest > 0 else 1.0
+    most = _MAX_UNITS / (largest or 1)
+    power = 10 ** np.floor(np.log10(most))
+    return float(max(most // power, 1) * power)
 
 
 def _rounded(values: Floats) -> Ints:
