@@ -19,6 +19,8 @@ _BYTES_PER_METER_STEP = 24
 _S_PER_VEHICLE_DAY = 1e-4
 # A request brings a few events and their legs.
 _S_PER_REQUEST = 6e-6
+# On a large network, its queries to the router take this much more.
+_S_PER_REQUEST_ON_STREETS = 4e-5
 # Each dispatch scans the available vehicles.
 _S_PER_VEHICLE_SCANNED = 2.5e-9
 # Each batch returns to Python to be matched.
@@ -86,5 +88,6 @@ def _seconds_per_day(requests: float, vehicles: int, scenario: SimulationScenari
     waiting = (requests - rides) * scenario.simulation.max_wait_min / DAY_MIN
     batches = DAY_S / scenario.dispatch.batch_s if scenario.dispatch.rule == "batched" else 0
     driving_s = _S_PER_VEHICLE_DAY * vehicles + requests * _S_PER_REQUEST + rides * vehicles * _S_PER_VEHICLE_SCANNED
+    driving_s += requests * _S_PER_REQUEST_ON_STREETS if scenario.inputs.streets else 0
     waiting_s = waiting * (batches * _S_PER_WAITING_RIDER_IN_BATCH + rides * _S_PER_WAITING_RIDER_AT_DROPOFF)
     return driving_s + _S_PER_BATCH * min(batches, requests), waiting_s

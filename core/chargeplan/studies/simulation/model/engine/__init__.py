@@ -21,4 +21,6 @@ The policies:
 
 The engine draws no random numbers and breaks ties by id, so a run follows from its initial state alone. It imports
 nothing else of the study, since an edit to anything that it imports would compile it again.
+
+A call copies the whole state's array headers. So a frequent step that has one caller is inlined, however long it is.
 """

@@ -84,7 +84,7 @@ def assign(sim: SimulationState, vehicle: int, request: int) -> None:
         admit_next(sim, station)
 
 
-@compiled_step
+@compiled_inner
 def prune_waiting_list(sim: SimulationState) -> None:
     """Drop the riders who have a vehicle or have reneged."""
     count = 0

@@ -7,7 +7,7 @@ reviewed, a request arrives, a batch is due. Load management follows each event 
 import numpy as np
 
 from chargeplan.domain.arrays import Floats, Ints
-from chargeplan.solvers.jit.compiled import as_int64, compiled, compiled_step
+from chargeplan.solvers.jit.compiled import as_int64, compiled, compiled_inner, compiled_step
 from chargeplan.studies.simulation.model.engine.charging_policy import may_top_up, must_charge, send_to_station
 from chargeplan.studies.simulation.model.engine.dispatch import (
     assign,
@@ -131,7 +131,7 @@ def _on_batch_matched(sim: SimulationState, matched: Ints, vehicles: Ints, secon
             interrupt_charging(sim, request, vehicles, seconds)
 
 
-@compiled_step
+@compiled_inner
 def _on_vehicle_event(sim: SimulationState, vehicle: int) -> None:
     """Handle a vehicle's event: its leg has ended, it has become interruptible, or it is due to decide again."""
     car, counters = sim.vehicles[vehicle], sim.counters[0]
@@ -157,7 +157,7 @@ def _on_vehicle_event(sim: SimulationState, vehicle: int) -> None:
         car.has_just_arrived = False
 
 
-@compiled_step
+@compiled_inner
 def _choose_next_task(sim: SimulationState, vehicle: int) -> None:
     """Give a standing vehicle its task, in the paper's order with top-ups added: charge, serve, relocate, park."""
     rules, counters = sim.rules, sim.counters[0]

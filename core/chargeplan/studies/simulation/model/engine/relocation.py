@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chargeplan.solvers.jit.compiled import as_int64, compiled_inner, compiled_step
+from chargeplan.solvers.jit.compiled import as_int64, compiled_inner
 from chargeplan.studies.simulation.model.engine.charging_policy import spare_kwh
 from chargeplan.studies.simulation.model.engine.state import CRUISING, NONE, RELOCATING, TO_PARKING, SimulationState
 from chargeplan.studies.simulation.model.engine.transitions import (
@@ -19,7 +19,7 @@ _MIN_CRUISE_S = 60.0
 _MIN_CRUISE_KM = 1e-6
 
 
-@compiled_step
+@compiled_inner
 def relocate(sim: SimulationState, vehicle: int) -> bool:
     """Send a vehicle that its zone can spare to the nearest zone that is short, and return whether it goes."""
     own_zone, hour = sim.places[sim.vehicles[vehicle].place].zone, current_hour(sim)
@@ -36,7 +36,7 @@ def relocate(sim: SimulationState, vehicle: int) -> bool:
     return best != NONE
 
 
-@compiled_step
+@compiled_inner
 def seek_parking(sim: SimulationState, vehicle: int) -> bool:
     """Send the vehicle to the nearest free space, after a cruise if its own zone has none. Return whether it moves."""
     car, cruise_s = sim.vehicles[vehicle], sim.rules.cruise_s
