@@ -28,5 +28,6 @@ The rest of the paper:
     4.1    repeated runs         solve.replications.replicate                with a warm-up and common random numbers
     4.1    iterating the two     solve.simulation_optimisation               with another test of convergence
 
-The search for the smallest fleet (`solve.fleet_search`), stress cases and the fleet's costs are not in the paper.
+The search for the smallest fleet (`solve.fleet_search`), stress cases, the fleet's costs and driving on streets
+are not in the paper.
 """

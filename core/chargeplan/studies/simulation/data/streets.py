@@ -7,14 +7,11 @@ import pandas as pd
 
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.travel.streets import Snapped
-from chargeplan.solvers.routing.queries import MIN_SHARE_OF_STRAIGHT, NO_ROUTER
-from chargeplan.streets.calibration import paced
+from chargeplan.solvers.routing.queries import MIN_SHARE_OF_STRAIGHT
 from chargeplan.streets.places import StationPlaces
 from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.simulation.data.area import ServiceArea
-from chargeplan.studies.simulation.model.engine.state import LINK, NODE, StreetGraph
 
-NO_STREETS = StreetGraph(NO_ROUTER, np.zeros(0, NODE), np.zeros(0, LINK))
 # Takes a bound below what rounding could make of it.
 _ROUNDING = 1 - 1e-6
 # The zones whose drives to all sites are worked out together, which bounds the memory.
@@ -26,7 +23,6 @@ class AreaStreets:
     """The fitted streets, with the area's places on them."""
 
     travel: StreetTravel
-    graph: StreetGraph
     area: ServiceArea
     """Each zone's centre is a street corner, unless it lies outside the network."""
     zone_names: list[str]
@@ -61,12 +57,4 @@ def on_streets(area: ServiceArea, travel: StreetTravel) -> AreaStreets:
     area = replace(
         area, zones=area.zones.assign(lat=corners["lat"].to_numpy(float), lon=corners["lon"].to_numpy(float))
     )
-    network = paced(streets, travel.fit.pace)
-    order = np.argsort(network.tail, kind="stable")
-    nodes, links = np.zeros(network.nodes, NODE), np.zeros(len(order), LINK)
-    nodes["x"], nodes["y"] = area.to_plane(pd.DataFrame({"lat": streets.lat, "lon": streets.lon})).T
-    first_link = np.searchsorted(network.tail[order], np.arange(network.nodes + 1))
-    nodes["first_link"], nodes["stop_link"] = first_link[:-1], first_link[1:]
-    links["head"], links["km"], links["paced_km"] = network.head[order], network.km[order], network.hours[order]
-    graph = StreetGraph(travel.router, nodes, links)
-    return AreaStreets(travel, graph, area, corners["name"].tolist(), streets.snap(ends["lat"], ends["lon"]))
+    return AreaStreets(travel, area, corners["name"].tolist(), streets.snap(ends["lat"], ends["lon"]))

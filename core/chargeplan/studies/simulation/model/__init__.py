@@ -4,6 +4,7 @@ The discrete-event simulation (section 3.2):
 
     system               a fleet with its stations, on ordinary days or under stress
     policy_parameters    the thresholds and targets that the policies follow
+    street_graph         the streets, as the engine reads them
     initial_state        the state from which a run starts
     engine/              the event loop and the policies
 

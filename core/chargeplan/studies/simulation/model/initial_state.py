@@ -6,7 +6,6 @@ from scipy.spatial import KDTree
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.studies.simulation.data.demand import RequestStream
 from chargeplan.studies.simulation.data.stations import UNLIMITED
-from chargeplan.studies.simulation.data.streets import NO_STREETS
 from chargeplan.studies.simulation.model.engine import state
 from chargeplan.studies.simulation.model.engine.event_list import initial_event_list
 from chargeplan.studies.simulation.model.engine.state import NONE, SimulationState
@@ -23,7 +22,7 @@ def initial_state(system: FleetSystem, stream: RequestStream, place: Ints, energ
         rules=operating_rules(system, hours, stream.days),
         hours=hours,
         skims=system.inputs.skims.matrix,
-        streets=system.inputs.streets.graph if system.inputs.streets else NO_STREETS,
+        streets=system.street_graph,
         min_supply=min_supply,
         max_supply=max_supply,
         places=system.places,

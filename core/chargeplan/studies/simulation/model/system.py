@@ -11,9 +11,10 @@ from chargeplan.domain.arrays import Floats, Ints, largest_remainders
 from chargeplan.studies.simulation.data.inputs import SimulationInputs
 from chargeplan.studies.simulation.data.sites import ChargingSites, charging_sites
 from chargeplan.studies.simulation.data.stations import UNLIMITED
-from chargeplan.studies.simulation.model.engine.state import PLACE, VEHICLE
+from chargeplan.studies.simulation.model.engine.state import PLACE, VEHICLE, StreetGraph
 from chargeplan.studies.simulation.model.engine.street_travel import set_street_reserves
 from chargeplan.studies.simulation.model.engine.transitions import set_reserves
+from chargeplan.studies.simulation.model.street_graph import street_graph
 from chargeplan.studies.simulation.scenario import SimulationScenario, Stress
 
 
@@ -69,6 +70,11 @@ class FleetSystem:
             places["node"] = skims.nearest_node(points)
             set_reserves(places, self.station_places[nearest], skims.matrix, max_detour)
         return places
+
+    @cached_property
+    def street_graph(self) -> StreetGraph:
+        """The engine's records of the streets."""
+        return street_graph(self.inputs.streets)
 
     @cached_property
     def sites(self) -> ChargingSites:

@@ -42,8 +42,8 @@ def playback_tables(inputs: SimulationInputs, legs: np.ndarray, day_s: float) ->
     owner, share, lat, lon = _lines(inputs.streets, legs)
     leg, time_s, done = _frames(legs, day_s)
     # With a gap between legs, one interpolation serves them all.
-    at = (np.interp(2 * leg + done, 2 * owner + share, degrees) for degrees in (lat, lon))
-    positions = _table(inputs, legs[leg], time_s, *at)
+    at_lat, at_lon = (np.interp(2 * leg + done, 2 * owner + share, degrees) for degrees in (lat, lon))
+    positions = _table(inputs, legs[leg], time_s, at_lat, at_lon)
     passed_s = legs["start"][owner] + share * (legs["end"] - legs["start"])[owner]
     is_track = _is_moving(legs)[owner]
     is_kept = _thinned(legs["vehicle"][owner], is_track, _MAX_TRACK_POINTS)
