@@ -40,14 +40,14 @@ def speed() -> None:
     dense = real_files("nyc_yellow_2016-03-10_morning.csv.gz", "nyc_debs2015_first_rows_noheader.csv.gz")
     for source in ["synthetic:20000", "synthetic:100000", *dense]:
         case = scenario(source, MATCHING_ONLY)
-        reading = read_inputs(case, Workspace()).trips
-        day = max(split_days(reading.table, 0), key=lambda day: len(day.trips))
+        inputs = read_inputs(case, Workspace())
+        day = max(split_days(inputs.trips.table, 0, inputs.travel), key=lambda day: len(day.trips))
         fleet_by_max_flow(day.trips.head(10), SPEED_KMH / DETOUR, MAX_GAP_MIN)  # compiles the peer
         timings = []
         for _ in range(REPEATS):
             peer = fleet_by_max_flow(day.trips, SPEED_KMH / DETOUR, MAX_GAP_MIN)
             started = time.perf_counter()
-            vehicles = minimum_path_cover(build_network(day, reading.travel, MAX_GAP_MIN)).vehicles
+            vehicles = minimum_path_cover(build_network(day, inputs.travel, MAX_GAP_MIN)).vehicles
             matching_s = time.perf_counter() - started
             result = run(case)
             if not peer.vehicles == vehicles == result.metrics["vehicles"]:
@@ -84,7 +84,8 @@ def quality() -> None:
     for source, gap_min in cases:
         case = scenario(source, MATCHING_ONLY | {"fleet.max_gap_min": gap_min})
         day, quick = (run(one).tables["days"].sum() for one in (case, changed(case, {"fleet.least_empty_up_to": 0})))
-        days = split_days(read_inputs(case, Workspace()).trips.table, 0)
+        inputs = read_inputs(case, Workspace())
+        days = split_days(inputs.trips.table, 0, inputs.travel)
         least = sum(min_deadhead_km(one.trips, SPEED_KMH / DETOUR, gap_min, DETOUR) for one in days)
         km, bound = day["empty_km"], day["empty_km_lower_bound"]
         shares = (f"{other / least - 1:+.1%}" for other in (km, bound, quick["empty_km"]))

@@ -10,7 +10,7 @@ from ui.results import result_view
 from ui.results.heatmap_view import HeatmapSpec
 from ui.results.result_tabs import Shown, View, wide_view
 from ui.session import widgets
-from ui.studies.shared_controls import hold_section, tariff_section
+from ui.studies.shared_controls import hold_section, streets_section, tariff_section
 from ui.studies.study_page import StudyPage, render
 from ui.text import plain
 
@@ -50,6 +50,7 @@ def controls(form: Form) -> None:
     for key in ("stations.mean_drive_km", "stations.p95_drive_km", "stations.service_level"):
         form.slider(key, disabled=petrol)
     form.section("Presets", partial(presets, disabled=petrol))
+    streets_section(form)
     hold_section(form)
     tariff_section(form)
     file_section(form, "More files", "inputs.zones", "inputs.stations", "inputs.grid_mix")

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from chargeplan.domain.travel.straight_line import TravelModel
+from chargeplan.studies.fleet_size.model.roads import Roads
 from tests.support import EASY, KM_PER_DEGREE, written
 
-KM_A_MINUTE = TravelModel(np.full(24, 60.0), np.ones(24), "")
+KM_A_MINUTE = Roads(np.full(24, 60.0), np.ones(24), "")
 SMALL = EASY | {"vehicle.battery_kwh": 20, "charging.stagger": False, "charger.kw": 30}
 
 

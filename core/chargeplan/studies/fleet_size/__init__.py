@@ -5,7 +5,7 @@ Vazifeh et al. (2018): a minimum path cover of the vehicle-shareability network.
 
 in the chapter                       here                                       departure
 -----------------------------------  -----------------------------------------  -----------------------------------
-5.3.3, vehicle-shareability network  model.shareability_network.has_edge        straight lines; no edge is stored
+5.3.3, vehicle-shareability network  model.shareability_network.has_edge        no edge is stored
 5.3.3, minimum path cover            solve.maximum_matching.minimum_path_cover  push-relabel, not Hopcroft-Karp
 5.3.3, stages 1 and 2; step 1        solve.unlimited_range.match_day            the long window is solved exactly
 5.3.3, steps 2 to 4                  solve.charging_insertion.insert_stops      partial stops, and tail exchanges
@@ -22,7 +22,8 @@ in the chapter                       here                                       
 (5.7), (5.8) time saved, its value   model.congestion.traffic_effect
 (5.9), (5.11) health cost of PM2.5   model.emissions.health_cost
 
-The chapter's estimation of each road's travel time is left out. Not in the chapter are `model.kd_tree`,
+In place of the chapter's time for each road, `streets.calibration` fits speeds by hour and class of road. Not in the
+chapter are `model.kd_tree`, `model.drives`, `solve.candidate_siting`, `solve.range_siting`,
 `solve.deadhead_reduction`, `solve.auction`, `solve.staggering`, `solve.tariff_staggering`, `solve.overnight` and
 `solve.lower_bound`. With assumptions, their prices replace the chapter's, and the battery is in the vehicle's price.
 """

@@ -1,6 +1,7 @@
 """The independent check: walks one day's exported tables in degrees, kWh and clock times.
 
-It shares no state and no distance code with the search, so a fault there cannot hide here.
+It shares no state and no distance code with the search, so a fault there cannot hide here. Only on streets do both ask
+the same router, but the check places every point afresh and takes none of the search's short cuts.
 """
 
 import numpy as np
@@ -12,16 +13,15 @@ from chargeplan.domain.arrays import Flags, Floats
 from chargeplan.domain.checks import fail, require
 from chargeplan.domain.time import HOUR_S, max_overlap_daily, to_seconds
 from chargeplan.domain.travel.geo import great_circle_km
-from chargeplan.domain.travel.straight_line import TravelModel
+from chargeplan.studies.fleet_size.model.roads import Roads
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
 
 _TOLERANCE_S = 1e-3  # the search computes distances another way, so times differ by rounding
 _TOLERANCE_KWH = 1e-5  # rounding, summed over a vehicle's day
+_START, _END = ["start_lat", "start_lon"], ["end_lat", "end_lon"]
 
 
-def check_day(
-    trips: pd.DataFrame, tables: dict[str, pd.DataFrame], travel: TravelModel, scenario: FleetSizeScenario
-) -> None:
+def check_day(trips: pd.DataFrame, tables: dict[str, pd.DataFrame], travel: Roads, scenario: FleetSizeScenario) -> None:
     """Raise `PlanCheckError` unless every trip is served once and in time, within all batteries and chargers.
 
     `tables` holds the day's assignments, vehicles and charging, and the stations.
@@ -30,12 +30,10 @@ def check_day(
     vehicle, ids = served["vehicle_id"].to_numpy(), served["trip_id"]
     start_s, end_s = to_seconds(served["start_time"]), to_seconds(served["end_time"])
     is_last = np.append(vehicle[1:] != vehicle[:-1], True)
-    next_pickup = [np.roll(served[column].to_numpy(), -1) for column in ("start_lat", "start_lon")]
-    km_after = travel.road_km(great_circle_km(served["end_lat"], served["end_lon"], *next_pickup), end_s)
+    next_pickup = np.roll(served[_START].to_numpy(), -1, axis=0)
+    km_after, seconds_after = _drives(travel, _lengths(travel, served[_END].to_numpy(), next_pickup), end_s)
     gap_s = np.roll(start_s, -1) - end_s
-    _require_at_trips(
-        is_last | (travel.seconds(km_after, end_s) <= gap_s + _TOLERANCE_S), ids, "the next trip is out of reach"
-    )
+    _require_at_trips(is_last | (seconds_after <= gap_s + _TOLERANCE_S), ids, "the next trip is out of reach")
     _require_at_trips(
         is_last | (gap_s <= scenario.longest_gap_min * 60 + _TOLERANCE_S), ids, "the wait after it is too long"
     )
@@ -79,7 +77,7 @@ def _check_batteries(
     is_last: Flags,
     direct_km: Floats,
     tables: dict[str, pd.DataFrame],
-    travel: TravelModel,
+    travel: Roads,
     scenario: FleetSizeScenario,
 ) -> Floats:
     """Check the stops and the state of charge, and return the deadhead km that belong to each served trip."""
@@ -95,13 +93,12 @@ def _check_batteries(
 
     # Each stop fits its gap, and its charger's power.
     next_start_s = np.roll(start_s, -1)
-    next_pickup = [np.roll(served[column].to_numpy(), -1) for column in ("start_lat", "start_lon")]
-    km_there = travel.road_km(great_circle_km(served["end_lat"], served["end_lon"], site["lat"], site["lon"]), end_s)
-    straight_back = great_circle_km(site["lat"], site["lon"], *next_pickup)
-    km_back = travel.road_km(straight_back, next_start_s)
+    at_site, next_pickup = site[["lat", "lon"]].to_numpy(float), np.roll(served[_START].to_numpy(), -1, axis=0)
+    km_there, seconds_there = _drives(travel, _lengths(travel, served[_END].to_numpy(), at_site), end_s)
+    way_back = _lengths(travel, at_site, next_pickup)
+    km_back = _drives(travel, way_back, next_start_s)[0]
     charge_start_s, charge_end_s = to_seconds(stop["start_time"]), to_seconds(stop["end_time"])
-    arrival_s = end_s + travel.seconds(km_there, end_s)
-    back_s = charge_end_s + travel.seconds(travel.road_km(straight_back, charge_end_s), charge_end_s)
+    arrival_s, back_s = end_s + seconds_there, charge_end_s + _drives(travel, way_back, charge_end_s)[1]
     in_time = (arrival_s <= charge_start_s + _TOLERANCE_S) & (is_last | (back_s <= next_start_s + _TOLERANCE_S))
     _require_at_trips(~stops | in_time, ids, "the charging stop after it does not fit")
     gained = np.where(stops, stop["energy_kwh"].to_numpy(float), 0)
@@ -116,8 +113,8 @@ def _check_batteries(
     home = stations.reindex(tables["vehicles"]["start_station_id"])
     first = served[is_first]
     km_before = np.zeros(len(served))
-    straight = great_circle_km(home["lat"], home["lon"], first["start_lat"], first["start_lon"])
-    km_before[is_first] = travel.road_km(straight, start_s[is_first])
+    way_out = _lengths(travel, home[["lat", "lon"]].to_numpy(float), first[_START].to_numpy())
+    km_before[is_first] = _drives(travel, way_out, start_s[is_first])[0]
     km_before_charging = km_before + served["distance_km"].to_numpy() + np.where(stops, km_there, 0)
     km_onward = np.where(stops & ~is_last, km_back, direct_km)
     change = pd.Series(gained - (km_before_charging + km_onward) * vehicle.total_kwh_per_km)
@@ -132,6 +129,21 @@ def _check_batteries(
     _require_at_trips(soc_after_stop <= top + _TOLERANCE_KWH, ids, "the battery is overcharged")
     _require_at_trips(~is_last | (soc_after_stop >= top - _TOLERANCE_KWH), ids, "the battery does not end the day full")
     return km_before_charging + km_onward - served["distance_km"].to_numpy()
+
+
+def _lengths(travel: Roads, start: Floats, end: Floats) -> Floats:
+    """Return a row of km and one of paced km between rows of latitude and longitude; NaN where one is missing."""
+    lengths = np.tile(great_circle_km(*start.T, *end.T), (2, 1))
+    if travel.streets:
+        known, snap = np.isfinite(lengths[0]), travel.streets.streets.snap
+        lengths[:, known] = travel.streets.lengths(snap(*start[known].T), snap(*end[known].T))
+    return lengths
+
+
+def _drives(travel: Roads, lengths: Floats, time_s: Floats) -> tuple[Floats, Floats]:
+    """Return the road km and the seconds of drives that begin at these times."""
+    km, paced_km = travel.road_km(lengths, time_s)
+    return km, travel.seconds(paced_km, time_s)
 
 
 def _check_chargers(charging: pd.DataFrame, stations: pd.DataFrame) -> None:

@@ -11,8 +11,11 @@ from chargeplan.domain.settings import NotNegativeByHour, Settings, input_file, 
 from chargeplan.domain.time import TimeGrid
 from chargeplan.domain.travel.straight_line import Travel
 from chargeplan.readers.energy.options import GridMixOptions
-from chargeplan.readers.places.options import StationOptions, ZoneOptions
+from chargeplan.readers.network.options import NodeOptions
+from chargeplan.readers.places.options import CandidateOptions, StationOptions, ZoneOptions
+from chargeplan.readers.streets.options import StreetOptions
 from chargeplan.readers.trips.options import TripOptions
+from chargeplan.streets.scenario import candidates_file, nodes_file, streets_file
 
 
 class Inputs(Settings):
@@ -24,6 +27,9 @@ class Inputs(Settings):
     )
     grid_mix: str | None = input_file("Grid mix", "Generation by fuel and time, in place of the CO2 figures.")
     zones: str | None = input_file("Zones", "Drawn on the map. They also place trips that have zone ids.")
+    streets: str | None = streets_file()
+    nodes: str | None = nodes_file()
+    candidates: str | None = candidates_file()
 
 
 class Read(Settings):
@@ -33,6 +39,9 @@ class Read(Settings):
     zones: ZoneOptions = ZoneOptions()
     stations: StationOptions = StationOptions()
     grid_mix: GridMixOptions = GridMixOptions()
+    streets: StreetOptions = StreetOptions()
+    nodes: NodeOptions = NodeOptions()
+    candidates: CandidateOptions = CandidateOptions()
 
 
 class Fleet(Settings):
@@ -231,6 +240,8 @@ class FleetSizeScenario(CityFleetScenario):
                 "fleet.electric is off",
                 "tariff.* charger.* charging.* stations.* vehicle.battery_kwh vehicle.soc_* vehicle.max_charge_kw",
             ),
+            Unused(not self.fleet.electric, "fleet.electric is off", "inputs.candidates"),
+            Unused(not self.inputs.streets, "inputs.streets is not given", "inputs.nodes"),
             Unused(self.inputs.grid_mix, "inputs.grid_mix is given", "emissions.grid_g_per_kwh carbon.*"),
             Unused(self.carbon.region, "carbon.region is set", "emissions.grid_g_per_kwh"),
             Unused(self.carbon.g_per_kwh is not None, "carbon.g_per_kwh is set", "emissions.grid_g_per_kwh"),

@@ -15,11 +15,13 @@ from chargeplan.domain.plan import NAMED_STATION_COLUMNS, Plan
 from chargeplan.domain.result import Result
 from chargeplan.domain.time import DAYS_PER_YEAR
 from chargeplan.domain.workspace import Workspace
+from chargeplan.streets.results import with_streets
 from chargeplan.studies.fleet_size.check import check_day, check_energy_cost
 from chargeplan.studies.fleet_size.data.days import annual_weights, split_days
 from chargeplan.studies.fleet_size.data.inputs import FleetInputs
 from chargeplan.studies.fleet_size.model.duties import duties_without_charging, fleet_with_spares
 from chargeplan.studies.fleet_size.model.service_level import size_stations
+from chargeplan.studies.fleet_size.model.sites import is_fast_enough
 from chargeplan.studies.fleet_size.model.tariff_year import TariffYear
 from chargeplan.studies.fleet_size.results import diagnostics
 from chargeplan.studies.fleet_size.results.accounts import fleet_accounts
@@ -36,7 +38,6 @@ from chargeplan.studies.fleet_size.results.tables import (
 )
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
 from chargeplan.studies.fleet_size.solve.electric_plan import check_trips_within_range, plan_electric
-from chargeplan.studies.fleet_size.solve.kmeans_siting import is_fast_enough
 from chargeplan.studies.fleet_size.solve.lower_bound import fleet_lower_bound
 from chargeplan.studies.fleet_size.solve.overnight import direct_rebalancing_km
 from chargeplan.studies.fleet_size.solve.tariff_staggering import stagger_for_tariff
@@ -59,7 +60,7 @@ def size_fleet(scenario: FleetSizeScenario, inputs: FleetInputs, workspace: Work
         is_small_enough = sparing.metrics["vehicles"] <= result.metrics["vehicles"] * (1 + scenario.solver.gap)
         if is_small_enough and sparing.metrics["cost_per_year"] < result.metrics["cost_per_year"]:
             result = replace(sparing, notes=(*sparing.notes, diagnostics.sparing_top_ups_note(_SPARING_TOP_UP_BELOW)))
-    return replace(result, plan=restore_plan(result))
+    return with_streets(replace(result, plan=restore_plan(result)), inputs.travel.streets)
 
 
 def _may_spare_top_ups(scenario: FleetSizeScenario, inputs: FleetInputs) -> bool:
@@ -78,7 +79,7 @@ def _planned_year(
     top_up_below: float,
 ) -> Result:
     """Go from the minimum fleet of unlimited range to a checked plan and its year, with this threshold for top-ups."""
-    trips, travel, existing = inputs.trips.table, inputs.trips.travel, inputs.existing_stations
+    trips, travel, existing = inputs.trips.table, inputs.travel, inputs.existing_stations
     trip_days = [day.day for day in matched]
     dates, weights = [day.date for day in trip_days], annual_weights(trip_days, scenario.fleet.day_starts_h)
     tariff = TariffYear.of(inputs.rates or scenario.tariff, dates, weights)
@@ -87,7 +88,7 @@ def _planned_year(
     sites = pd.DataFrame(columns=[*NAMED_STATION_COLUMNS, "new_chargers", "stops"])
     if scenario.fleet.electric:
         rules = scenario.varied(charging={"top_up_below": top_up_below})
-        electric = plan_electric(matched, existing, travel, rules, workspace, deadline)
+        electric = plan_electric(matched, inputs, rules, workspace, deadline)
         duties = electric.duties
         used = np.concatenate([electric.stops["site"], *(day.start_site for day in duties)])
         sites = site_table(electric.sites, used, existing["station_id"])
@@ -157,7 +158,7 @@ def _planned_year(
         metrics={name: np.asarray(value).item() for name, value in metrics.items()},
         tables=tables,
         warnings=tuple(warnings),
-        notes=(*inputs.notes, travel.origin, *diagnostics.assumption_notes(metrics, scenario)),
+        notes=(*inputs.notes, *diagnostics.assumption_notes(metrics, scenario)),
     )
     planned_kw = [report.station_kw for report in reports]
     result = with_grid(result, station_grid(tables["stations"], planned_kw, on_arrival_kw, scenario))
@@ -181,11 +182,11 @@ def _match_days(scenario: FleetSizeScenario, inputs: FleetInputs, workspace: Wor
     """Find each day's minimum path cover. Runs that differ only in batteries, chargers or prices share it."""
 
     def match() -> list[MatchedDay]:
-        days = split_days(inputs.trips.table, scenario.fleet.day_starts_h)
+        days = split_days(inputs.trips.table, scenario.fleet.day_starts_h, inputs.travel)
         matched = []
         for number, day in enumerate(days):
             workspace.report(0.1 + 0.3 * number / len(days), f"Chaining the {len(day.trips):,} trips of {day.date}")
-            matched.append(match_day(day, inputs.trips.travel, scenario.fleet))
+            matched.append(match_day(day, inputs.travel, scenario.fleet))
         return matched
 
-    return workspace.memoize(("matched days", inputs.trips_version, scenario.fleet), match)
+    return workspace.memoize(("matched days", inputs.version, scenario.fleet), match)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
@@ -9,10 +10,13 @@ from chargeplan.domain.arrays import Floats
 from chargeplan.domain.electricity.rates import Rates
 from chargeplan.domain.plan import NAMED_STATION_COLUMNS
 from chargeplan.domain.workspace import Workspace
+from chargeplan.readers.places.candidates import read_candidates
 from chargeplan.readers.places.zones import read_zones
 from chargeplan.readers.sources import Sources
 from chargeplan.readers.trips.reader import TripReading
+from chargeplan.streets.loading import add_outside, outside_words, street_travel, with_street_estimates
 from chargeplan.studies.fleet_size.data.limits import check_size
+from chargeplan.studies.fleet_size.model.roads import Roads
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
 
 
@@ -21,9 +25,12 @@ class FleetInputs:
     """The contents of a scenario's files, with the warnings and notes from reading them."""
 
     trips: TripReading
-    trips_version: Hashable
-    """Equal for equal trips and travel, so that later steps can be memoized."""
+    travel: Roads
+    version: Hashable
+    """Equal for equal trips, travel and candidate sites, so that later steps can be memoized."""
     existing_stations: pd.DataFrame
+    candidates: pd.DataFrame | None
+    """The only places for new stations, if there are any."""
     grid_g_per_kwh: Floats
     """By hour of the day."""
     rates: Rates | None
@@ -43,11 +50,28 @@ def read_inputs(scenario: FleetSizeScenario, workspace: Workspace) -> FleetInput
     # Zones that are only drawn cannot make a result wrong.
     if zones and trips.columns and "start_lat" not in trips.columns:
         sources.collect_diagnostics(zones)
+    streets = street_travel(sources, scenario, workspace, scenario.travel, trips)
+    trips = with_street_estimates(trips, streets) if streets else trips
     stations = sources.stations()
+    sites = sources.read("candidates", read_candidates) if scenario.fleet.electric else None
+    candidates = sites.table if sites else None
+    for key, noun, places in (("stations", "existing station", stations), ("candidates", "candidate site", candidates)):
+        if streets and scenario.fleet.electric and places is not None:
+            with sources.reading(key):
+                snapped = streets.streets.snap(places["lat"], places["lon"])
+                add_outside(sources, list(outside_words(Path(scenario.inputs.streets or "").name, noun, snapped)))
     co2 = sources.grid_g_per_kwh(tuple(scenario.carbon.hourly(scenario.emissions.grid_g_per_kwh)))
     rates = sources.rates() if scenario.fleet.electric else None
     if rates:
         sources.add_diagnostics(notes=["Its latest prices stand in for the scenario's price and demand charge."])
     existing = pd.DataFrame(columns=NAMED_STATION_COLUMNS) if stations is None else stations
     outlines = zones.outlines if zones else pd.DataFrame(columns=["ring", "lat", "lon"])
-    return FleetInputs(trips, sources.trips_version, existing, co2, rates, outlines, sources.warnings, sources.notes)
+    if not streets:
+        sources.add_diagnostics(notes=[trips.travel.origin])
+    travel, version = (
+        Roads.of(trips.travel, streets),
+        (sources.trips_version, sources.version("streets", "nodes", "candidates")),
+    )
+    return FleetInputs(
+        trips, travel, version, existing, candidates, co2, rates, outlines, sources.warnings, sources.notes
+    )

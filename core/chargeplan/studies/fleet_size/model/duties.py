@@ -7,11 +7,10 @@ import pandas as pd
 
 from chargeplan.domain.arrays import Flags, Floats, Ints
 from chargeplan.domain.time import max_overlap
-from chargeplan.domain.travel.geo import chord_to_arc_km
-from chargeplan.domain.travel.straight_line import TravelModel
 from chargeplan.studies.fleet_size.data.days import TripDay
 from chargeplan.studies.fleet_size.model.kd_tree import NONE
 from chargeplan.studies.fleet_size.model.path_cover import PathCover
+from chargeplan.studies.fleet_size.model.roads import Roads
 
 
 @dataclass(frozen=True)
@@ -44,18 +43,18 @@ class DayDuties:
         return with_rider + np.bincount(self.deadheads["vehicle"], self.deadheads["km"], self.vehicles)
 
 
-def duties_without_charging(day: TripDay, cover: PathCover, travel: TravelModel) -> DayDuties:
+def duties_without_charging(day: TripDay, cover: PathCover, travel: Roads) -> DayDuties:
     """Return the duties of vehicles that drive straight from each trip to the next."""
     vehicle = cover.vehicle_by_trip()
     return DayDuties(day, cover, vehicle, direct_deadheads(day, cover, vehicle, cover.successor != NONE, travel))
 
 
-def direct_deadheads(day: TripDay, cover: PathCover, vehicle: Ints, after: Flags, travel: TravelModel) -> pd.DataFrame:
+def direct_deadheads(day: TripDay, cover: PathCover, vehicle: Ints, after: Flags, travel: Roads) -> pd.DataFrame:
     """Return the deadheads from the trips marked in `after` straight to their successors."""
-    chord = np.linalg.norm(day.end_xyz[after] - day.start_xyz[cover.successor[after]], axis=1)
     leave_s = day.end_s[after]
-    km = travel.road_km(chord_to_arc_km(chord), leave_s)
-    deadheads = deadhead_table(vehicle[after], leave_s, leave_s + travel.seconds(km, leave_s), km)
+    lengths = travel.lengths(day.dropoffs.take(after), day.pickups.take(cover.successor[after]))
+    km, paced_km = (travel.road_km(length, leave_s) for length in lengths)
+    deadheads = deadhead_table(vehicle[after], leave_s, leave_s + travel.seconds(paced_km, leave_s), km)
     return deadheads.assign(after_trip=np.flatnonzero(after))
 
 

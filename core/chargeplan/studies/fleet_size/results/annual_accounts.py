@@ -90,7 +90,7 @@ def annual_accounts(
         planned = fleet_emissions(planned_km, year["co2_t"] * (1 + moves_share), scenario)
         emissions["electric, planned"] = planned
 
-    effect = traffic_effect(today_km, planned_km, float(inputs.trips.travel.speed_kmh.mean()), scenario.traffic)
+    effect = traffic_effect(today_km, planned_km, float(inputs.travel.speed_kmh.mean()), scenario.traffic)
     metrics = {
         "cost_per_year": costs.total,
         **{f"{item}_cost_per_year": cost for item, cost in costs.items.items()},

@@ -79,7 +79,7 @@ def report_day(
         "station_load": station_load_table(station_kw, date, step_times(duties, grid)),
         "prices": pd.DataFrame({"hour": range(24), "price_per_kwh": prices.hourly, "day": date}),
     }
-    move_km = overnight_rebalancing_km(tables["vehicles"], charging, stations, inputs.trips.travel)
+    move_km = overnight_rebalancing_km(tables["vehicles"], charging, stations, inputs.travel)
     figures |= {
         "overnight_move_km": move_km,
         "overnight_move_kwh": move_km * scenario.vehicle.total_kwh_per_km / scenario.charger.efficiency,

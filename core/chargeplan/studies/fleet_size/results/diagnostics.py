@@ -9,9 +9,9 @@ from chargeplan.domain.settings import value_at
 from chargeplan.domain.time import DAYS_PER_YEAR, HOUR_S, hour_of_day
 from chargeplan.domain.wording import counted, round_down, round_up, to_about
 from chargeplan.studies.fleet_size.data.days import TripDay
+from chargeplan.studies.fleet_size.model.sites import is_fast_enough, meets_drive_targets
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario, smallest_scenario
 from chargeplan.studies.fleet_size.solve.electric_plan import ElectricPlan
-from chargeplan.studies.fleet_size.solve.kmeans_siting import is_fast_enough, meets_drive_targets
 
 _HARMFUL_C_RATE = 2.0  # the paper rules out charging at this rate or faster
 _MIN_HOURS_WITH_TRIPS = 12  # with fewer, the file probably holds only part of a day

@@ -5,11 +5,11 @@ import pandas as pd
 
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.time import HOUR_S, TimeGrid, daily_means, to_seconds, to_times
-from chargeplan.domain.travel.geo import EARTH_RADIUS_KM, to_lat_lon
+from chargeplan.domain.travel.geo import EARTH_RADIUS_KM
 from chargeplan.studies.fleet_size.model.duties import DayDuties
 from chargeplan.studies.fleet_size.model.kd_tree import NONE
+from chargeplan.studies.fleet_size.model.sites import FleetSites, is_fast_enough
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
-from chargeplan.studies.fleet_size.solve.kmeans_siting import FleetSites, is_fast_enough
 
 _CHARGING_COLUMNS = ["vehicle_id", "station_id", "start_time", "end_time", "energy_kwh"]
 _MAP_CELLS_ACROSS = 60  # trades the detail of the map against its size
@@ -67,19 +67,18 @@ def site_table(sites: FleetSites, used: Ints, taken_ids: pd.Series) -> pd.DataFr
     """List each existing site and each new one that is `used`, indexed by site number. New ids avoid `taken_ids`."""
     existing = sites.existing.reset_index(drop=True).rename(columns={"chargers": "existing_chargers"})
     built = np.setdiff1d(used, existing.index)
-    lat, lon = to_lat_lon(sites.xyz[built])
+    lat, lon = sites.lat_lon[built].T
     prefix = "new-"
     while taken_ids.astype(str).str.startswith(prefix).any():
         prefix += "-"
     new = pd.DataFrame(
         {
             "station_id": [f"{prefix}{number + 1}" for number in range(len(built))],
-            # Rounding only removes the noise of the conversion to three dimensions and back.
-            "lat": lat.round(12),
-            "lon": lon.round(12),
+            "lat": lat,
+            "lon": lon,
             "existing_chargers": 0,
             "kw": sites.new_kw,
-            "name": "",
+            "name": [sites.new_names[site - len(existing)] for site in built],
         },
         index=built,
     )

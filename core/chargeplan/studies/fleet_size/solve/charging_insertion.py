@@ -14,6 +14,7 @@ import numpy as np
 
 from chargeplan.domain.arrays import Flags, Floats, Ints
 from chargeplan.solvers.jit.compiled import compiled, compiled_inner
+from chargeplan.studies.fleet_size.model.drives import KM, drive, is_surely_longer
 from chargeplan.studies.fleet_size.model.kd_tree import NONE
 from chargeplan.studies.fleet_size.model.path_cover import PathCover, link
 from chargeplan.studies.fleet_size.model.shareability_network import (
@@ -21,14 +22,15 @@ from chargeplan.studies.fleet_size.model.shareability_network import (
     DETOUR,
     LEFT_KWH,
     NEEDED_KWH,
+    STATION_KWH_PER_S,
     TIME,
     TO_STATION_KWH,
     ShareabilityNetwork,
     charging_stop,
     deadhead_km,
+    edge_km,
     has_edge,
     soc_direct,
-    straight_km,
 )
 from chargeplan.studies.fleet_size.solve.deadhead_reduction import reduce_deadheads
 from chargeplan.studies.fleet_size.solve.maximum_matching import maximise_matching
@@ -146,7 +148,7 @@ def _drive_to_pickup(
 ) -> float:
     """Step 2: stop if the next trip needs it or the gap is long. Return the kWh at the second pickup."""
     energy = network.battery.energy
-    direct_kwh = soc_direct(network, first, second)
+    direct_kwh = soc_direct(network, first, deadhead_km(network, first, second))
     with_stop_kwh, gained_kwh, leave_by_s = charging_stop(network, first, second)
     tops_up = (
         network.pickup[second, TIME] - network.dropoff[first, TIME] >= thresholds.long_gap_s
@@ -190,9 +192,12 @@ def _hand_over(network: ShareabilityNetwork, cover: PathCover, sweep: InsertionS
     for vehicle in range(sweep.counts[_ON_ROAD]):
         relief = sweep.latest_trip[vehicle]
         tail = cover.successor[relief]
-        if battery.energy[relief, LEFT_KWH] < min_relief_kwh or not has_edge(network, relief, planned):
+        if battery.energy[relief, LEFT_KWH] < min_relief_kwh or (tail != NONE and _is_too_soon(network, trip, tail)):
             continue
-        km = deadhead_km(network, relief, planned) - deadhead_km(network, relief, tail)
+        km = edge_km(network, relief, planned, np.inf)
+        if km == np.inf:
+            continue
+        km -= deadhead_km(network, relief, tail)
         if km < best_km and (tail == NONE or _fills_up_before(network, trip, tail)):
             km += _km_from_station(network, trip, tail)
             if km < best_km:
@@ -201,7 +206,9 @@ def _hand_over(network: ShareabilityNetwork, cover: PathCover, sweep: InsertionS
     best_start = NONE
     for position in range(len(starts)):
         tail = starts[position]
-        if sweep.unsettled[tail] and cover.predecessor[tail] == NONE:
+        if sweep.unsettled[tail] and cover.predecessor[tail] == NONE and not _is_too_soon(network, trip, tail):
+            if is_surely_longer(network.streets, battery.station, trip, network.pickup, tail, KM, best_km):
+                continue
             km = _km_from_station(network, trip, tail)
             if km < best_km and _fills_up_before(network, trip, tail):
                 best_relief, best_tail, best_km, best_start = NONE, tail, km, position
@@ -215,6 +222,15 @@ def _hand_over(network: ShareabilityNetwork, cover: PathCover, sweep: InsertionS
 
 
 @compiled_inner
+def _is_too_soon(network: ShareabilityNetwork, trip: int, later: int) -> bool:
+    """Return whether `_fills_up_before` fails even with no drive from the station, which is cheap to tell."""
+    energy = network.battery.energy
+    gained_kwh = (network.pickup[later, TIME] - energy[trip, AT_STATION_S]) * energy[trip, STATION_KWH_PER_S]
+    at_most_kwh = energy[trip, LEFT_KWH] - energy[trip, TO_STATION_KWH] + gained_kwh
+    return at_most_kwh < _MIN_SOC_AFTER_HANDOVER * network.battery.usable_kwh
+
+
+@compiled_inner
 def _fills_up_before(network: ShareabilityNetwork, trip: int, later: int) -> bool:
     nearly_full_kwh = _MIN_SOC_AFTER_HANDOVER * network.battery.usable_kwh
     return charging_stop(network, trip, later)[0] >= nearly_full_kwh and has_edge(network, trip, later)
@@ -222,4 +238,4 @@ def _fills_up_before(network: ShareabilityNetwork, trip: int, later: int) -> boo
 
 @compiled_inner
 def _km_from_station(network: ShareabilityNetwork, trip: int, later: int) -> float:
-    return 0.0 if later == NONE else straight_km(network.battery.station, trip, network.pickup, later)
+    return 0.0 if later == NONE else drive(network.streets, network.battery.station, trip, network.pickup, later)[0]

@@ -22,6 +22,7 @@ from chargeplan.studies.fleet_size.model.shareability_network import (
     ShareabilityNetwork,
     deadhead_km,
     has_edge,
+    is_ruled_out,
     successor_cone,
 )
 
@@ -62,17 +63,21 @@ def _exchange_tails(network: ShareabilityNetwork, cover: PathCover, trip: int) -
         return
     nearer = first_match(network.pickup_tree, cone, REMOVED, within_km)
     for _ in range(_MAX_CANDIDATES):
+        # On streets, many trips in the cone are further than they seem, and do not count as tried.
+        while nearer != NONE and is_ruled_out(network, trip, nearer, within_km):
+            nearer = next_match(network.pickup_tree, cone, REMOVED, within_km)
         if nearer == NONE:
             break
         other = cover.predecessor[nearer]
-        km = deadhead_km(network, trip, nearer)
-        saving = planned_km - km + deadhead_km(network, other, nearer) - deadhead_km(network, other, planned)
-        if (
-            saving > best_saving
-            and (other == NONE or has_edge(network, other, planned))
-            and has_edge(network, trip, nearer)
-        ):
-            best, best_saving = nearer, saving
+        if other == NONE or not is_ruled_out(network, other, planned, np.inf):
+            km = deadhead_km(network, trip, nearer)
+            saving = planned_km - km + deadhead_km(network, other, nearer) - deadhead_km(network, other, planned)
+            if (
+                saving > best_saving
+                and (other == NONE or has_edge(network, other, planned))
+                and has_edge(network, trip, nearer)
+            ):
+                best, best_saving = nearer, saving
         within_km *= _RADIUS_DECAY
         nearer = next_match(network.pickup_tree, cone, REMOVED, within_km)
     if best != NONE:

@@ -7,14 +7,13 @@ import pandas as pd
 
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.time import HOUR_S
-from chargeplan.domain.travel.geo import chord_to_arc_km
-from chargeplan.domain.travel.straight_line import TravelModel
 from chargeplan.studies.fleet_size.model.duties import DayDuties, deadhead_table, direct_deadheads
 from chargeplan.studies.fleet_size.model.kd_tree import NONE
+from chargeplan.studies.fleet_size.model.roads import Roads
 from chargeplan.studies.fleet_size.model.shareability_network import LEFT_KWH, ROUNDING_S, RangeConstraints
+from chargeplan.studies.fleet_size.model.sites import FleetSites
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
 from chargeplan.studies.fleet_size.solve.charging_insertion import StopThresholds, insert_stops
-from chargeplan.studies.fleet_size.solve.kmeans_siting import FleetSites
 from chargeplan.studies.fleet_size.solve.overnight import next_day_deadlines
 from chargeplan.studies.fleet_size.solve.unlimited_range import MatchedDay
 
@@ -22,7 +21,7 @@ from chargeplan.studies.fleet_size.solve.unlimited_range import MatchedDay
 def electric_duties(
     matched: MatchedDay,
     sites: FleetSites,
-    travel: TravelModel,
+    travel: Roads,
     scenario: FleetSizeScenario,
     handover_soc: float,
     report: Callable[[float, int], None],
@@ -36,17 +35,16 @@ def electric_duties(
     usable_kwh, kwh_per_km = scenario.vehicle.usable_kwh, scenario.vehicle.total_kwh_per_km
 
     # By trip: the drives from the station nearest its pickup, and to the one nearest its drop-off.
-    site_before, straight_km_before = sites.nearest(day.start_xyz)
-    site_after, straight_km_after = sites.nearest(day.end_xyz)
-    km_before = travel.road_km(straight_km_before, day.start_s)
-    km_after = travel.road_km(straight_km_after, day.end_s)
-    at_station_s = day.end_s + _round_up(travel.seconds(km_after, day.end_s))
+    (site_before, length_before, paced_km_before), (site_after, length_after, paced_km_after) = sites.around(day)
+    km_before = travel.road_km(length_before, day.start_s)
+    km_after = travel.road_km(length_after, day.end_s)
+    at_station_s = day.end_s + _round_up(travel.seconds(travel.road_km(paced_km_after, day.end_s), day.end_s))
     kwh_per_s = np.minimum(sites.kw, scenario.charging_kw)[site_after] * scenario.charger.efficiency / HOUR_S
     to_station_kwh = km_after * kwh_per_km
     needed_kwh = (day.trips["distance_km"].to_numpy() + km_after) * kwh_per_km
     battery = RangeConstraints(
         energy=np.column_stack([np.full(len(day.trips), np.inf), needed_kwh, to_station_kwh, at_station_s, kwh_per_s]),
-        station=(sites.xyz @ day.axes)[site_after],
+        station=travel.rows(sites.located, day.axes)[site_after],
         min_speed=_min_speeds(travel),
         usable_kwh=usable_kwh,
         kwh_per_km=kwh_per_km,
@@ -62,7 +60,7 @@ def electric_duties(
     first, last = np.flatnonzero(cover.predecessor == NONE), np.flatnonzero(is_last)
     gained_kwh = np.where(is_last, usable_kwh - battery.energy[:, LEFT_KWH] + to_station_kwh, sweep.gained_kwh)
     end_s = at_station_s + _round_up(gained_kwh / kwh_per_s)
-    set_out_s = day.start_s[first] - _round_up(straight_km_before[first] / battery.min_speed.min())
+    set_out_s = day.start_s[first] - _round_up(paced_km_before[first] / battery.min_speed.min())
     latest_end_s = sweep.leave_by_s.copy()
     latest_end_s[last], spare_vehicles = next_day_deadlines(set_out_s, end_s[last])
 
@@ -84,8 +82,8 @@ def electric_duties(
         }
     )
     onward = cover.successor[stops_between]
-    chord = np.linalg.norm(sites.xyz[site_after[stops_between]] - day.start_xyz[onward], axis=1)
-    km_onward = travel.road_km(chord_to_arc_km(chord), day.start_s[onward])
+    length_onward = travel.lengths(sites.located.take(site_after[stops_between]), day.pickups.take(onward))[0]
+    km_onward = travel.road_km(length_onward, day.start_s[onward])
     deadheads = [
         deadhead_table(sweep.vehicle[first], set_out_s, day.start_s[first], km_before[first]),
         direct_deadheads(day, cover, sweep.vehicle, ~is_last & ~stops_between, travel),
@@ -99,6 +97,6 @@ def _round_up(seconds: Floats) -> Floats:
     return np.ceil(seconds - ROUNDING_S)
 
 
-def _min_speeds(travel: TravelModel) -> Floats:
+def _min_speeds(travel: Roads) -> Floats:
     hours = (np.arange(24)[:, None] + np.arange(24)) % 24
     return np.minimum.accumulate(travel.straight_km_per_s[hours], axis=1)

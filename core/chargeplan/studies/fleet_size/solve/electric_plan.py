@@ -9,19 +9,18 @@ import pandas as pd
 from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.errors import InfeasibleError
 from chargeplan.domain.time import hour_of_day
-from chargeplan.domain.travel.straight_line import TravelModel
+from chargeplan.domain.travel.streets import Snapped
 from chargeplan.domain.workspace import Workspace
 from chargeplan.studies.fleet_size.data.days import TripDay
+from chargeplan.studies.fleet_size.data.inputs import FleetInputs
 from chargeplan.studies.fleet_size.model.duties import DayDuties
+from chargeplan.studies.fleet_size.model.roads import Roads
+from chargeplan.studies.fleet_size.model.sites import FleetSites, is_fast_enough, meets_drive_targets
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
+from chargeplan.studies.fleet_size.solve.candidate_siting import add_candidate_sites
 from chargeplan.studies.fleet_size.solve.electric_duties import electric_duties
-from chargeplan.studies.fleet_size.solve.kmeans_siting import (
-    FleetSites,
-    add_kmeans_sites,
-    add_sites_for_range,
-    is_fast_enough,
-    meets_drive_targets,
-)
+from chargeplan.studies.fleet_size.solve.kmeans_siting import add_kmeans_sites
+from chargeplan.studies.fleet_size.solve.range_siting import add_sites_for_range
 from chargeplan.studies.fleet_size.solve.unlimited_range import MatchedDay
 
 # The states of charge below which a vehicle may look for a handover. The most often best is tried first.
@@ -76,8 +75,7 @@ def check_trips_within_range(trips: pd.DataFrame, scenario: FleetSizeScenario) -
 
 def plan_electric(
     days: list[MatchedDay],
-    existing: pd.DataFrame,
-    travel: TravelModel,
+    inputs: FleetInputs,
     scenario: FleetSizeScenario,
     workspace: Workspace,
     deadline: float,
@@ -86,14 +84,15 @@ def plan_electric(
 
     `deadline` is on the `time.perf_counter` clock. Past it, the plan under way is finished without matching again.
     """
-    kept = FleetSites(existing[is_fast_enough(existing, scenario)], np.empty((0, 3)), scenario.charger.kw)
+    travel, existing = inputs.travel, inputs.existing_stations
+    kept = FleetSites(travel, existing[is_fast_enough(existing, scenario)], scenario.charger.kw, np.empty((0, 3)))
     # By day. After the first round, only the day's best is tried.
     handover_socs: list[tuple[float, ...]] = [_HANDOVER_SOCS] * len(days)
     last_plan_text = ""
 
     def plan_with(sites: FleetSites, round_number: int) -> ElectricPlan:
         for matched in days:
-            sites = add_sites_for_range(sites, matched.day, travel, scenario.vehicle.range_km)
+            sites = add_sites_for_range(sites, inputs.candidates, matched.day, scenario.vehicle)
         duties = []
         for number, matched in enumerate(days):
 
@@ -115,7 +114,7 @@ def plan_electric(
             duties.append(tried[best])
         return ElectricPlan(sites, duties, time.perf_counter() > deadline)
 
-    incumbent = plan_with(_initial_sites(kept, days, travel, scenario, workspace), 0)
+    incumbent = plan_with(_initial_sites(kept, days, inputs, scenario, workspace), 0)
     for round_number in range(1, _MAX_ROUNDS):
         if incumbent.out_of_time:
             break
@@ -129,7 +128,7 @@ def plan_electric(
         # The initial sites are all dropped. After that stations are only added, so that the rounds end.
         fixed = kept if round_number == 1 else incumbent.sites
         strictness = 1 + _TIGHTENING_PER_ROUND * (round_number - 1)
-        plan = plan_with(add_kmeans_sites(fixed, dropoffs, detour, scenario, strictness), round_number)
+        plan = plan_with(_add_sites(fixed, inputs, dropoffs, detour, scenario, strictness), round_number)
         if plan.out_of_time and plan.vehicles > incumbent.vehicles:
             return replace(incumbent, out_of_time=True)
         incumbent = plan
@@ -141,7 +140,7 @@ def plan_electric(
 def _without_added_vehicles(
     plan: ElectricPlan,
     days: list[MatchedDay],
-    travel: TravelModel,
+    travel: Roads,
     scenario: FleetSizeScenario,
     workspace: Workspace,
     deadline: float,
@@ -166,17 +165,36 @@ def _without_added_vehicles(
 
 
 def _initial_sites(
-    kept: FleetSites, days: list[MatchedDay], travel: TravelModel, scenario: FleetSizeScenario, workspace: Workspace
+    kept: FleetSites, days: list[MatchedDay], inputs: FleetInputs, scenario: FleetSizeScenario, workspace: Workspace
 ) -> FleetSites:
-    """Site the first stations by k-means on a sample of drop-offs. Runs that differ only in batteries share them."""
-    dropoffs, detour = _dropoffs([(matched.day, np.arange(len(matched.day.trips))) for matched in days], travel)
-    sample = np.random.default_rng(scenario.seed).permutation(len(dropoffs))[:_INITIAL_SAMPLE_SIZE]
-    dropoffs, detour = dropoffs[sample], detour[sample]
-    key = (dropoffs.tobytes(), detour.tobytes(), kept.xyz.tobytes(), scenario.stations, scenario.seed)
-    return kept.plus(workspace.memoize(key, lambda: add_kmeans_sites(kept, dropoffs, detour, scenario).new_xyz))
+    """Site the first stations for a sample of drop-offs. Runs that differ only in batteries share them."""
+    dropoffs, detour = _dropoffs([(matched.day, np.arange(len(matched.day.trips))) for matched in days], inputs.travel)
+    sample = np.random.default_rng(scenario.seed).permutation(len(detour))[:_INITIAL_SAMPLE_SIZE]
+    dropoffs, detour = dropoffs.take(sample), detour[sample]
+
+    def new_sites() -> tuple[Floats, tuple[str, ...]]:
+        sites = _add_sites(kept, inputs, dropoffs, detour, scenario, 1.0)
+        return sites.new_xyz, sites.new_names
+
+    places = dropoffs.xyz.tobytes(), detour.tobytes(), kept.xyz.tobytes()
+    return kept.plus(*workspace.memoize((*places, inputs.version, scenario.stations, scenario.seed), new_sites))
 
 
-def _dropoffs(trips_by_day: list[tuple[TripDay, Ints]], travel: TravelModel) -> tuple[Floats, Floats]:
-    """Return the Earth-centred drop-offs of these trips, and the detour factor at each one's hour."""
+def _add_sites(
+    sites: FleetSites,
+    inputs: FleetInputs,
+    dropoffs: Snapped,
+    detour: Floats,
+    scenario: FleetSizeScenario,
+    strictness: float,
+) -> FleetSites:
+    if inputs.candidates is None:
+        return add_kmeans_sites(sites, dropoffs, detour, scenario, strictness)
+    return add_candidate_sites(sites, inputs.candidates, dropoffs, detour, scenario, strictness)
+
+
+def _dropoffs(trips_by_day: list[tuple[TripDay, Ints]], travel: Roads) -> tuple[Snapped, Floats]:
+    """Return the drop-offs of these trips, and the detour factor at each one's hour."""
     end_s = np.concatenate([day.end_s[trips] for day, trips in trips_by_day])
-    return np.vstack([day.end_xyz[trips] for day, trips in trips_by_day]), travel.detour_factor[hour_of_day(end_s)]
+    by_field = zip(*(day.dropoffs.take(trips) for day, trips in trips_by_day), strict=True)
+    return Snapped(*map(np.concatenate, by_field)), travel.detour_factor[hour_of_day(end_s)]

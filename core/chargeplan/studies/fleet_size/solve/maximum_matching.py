@@ -22,7 +22,7 @@ from chargeplan.studies.fleet_size.model.path_cover import PathCover, link
 from chargeplan.studies.fleet_size.model.shareability_network import (
     TIME,
     ShareabilityNetwork,
-    deadhead_km,
+    edge_km,
     has_edge,
     predecessor_cone,
     successor_cone,
@@ -61,8 +61,8 @@ def _match_greedily(network: ShareabilityNetwork, cover: PathCover) -> None:
         nearest, nearest_km = NONE, np.inf
         end = first_match(ends, cone, REMOVED, nearest_km)
         while end != NONE and nearest_km > 0:
-            km = deadhead_km(network, end, trip)
-            if km < nearest_km and has_edge(network, end, trip):
+            km = edge_km(network, end, trip, nearest_km)
+            if km < nearest_km:
                 nearest, nearest_km = end, km
             end = next_match(ends, cone, REMOVED, nearest_km)
         if nearest != NONE:

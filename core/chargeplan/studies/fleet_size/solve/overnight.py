@@ -4,16 +4,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.errors import InfeasibleError
 from chargeplan.domain.time import DAY_S
-from chargeplan.domain.travel.geo import chord_to_arc_km, great_circle_km
-from chargeplan.domain.travel.straight_line import TravelModel
 from chargeplan.solvers.lp.network_flow import transportation_cost
 from chargeplan.studies.fleet_size.model.duties import DayDuties
 from chargeplan.studies.fleet_size.model.kd_tree import NONE
+from chargeplan.studies.fleet_size.model.roads import Roads
 
 # The departures of all days until the last vehicle is full are listed, so a charge without end must be refused.
 _MAX_CHARGING_DAYS = 1000
@@ -43,7 +41,7 @@ def next_day_deadlines(set_out_s: Floats, full_again_s: Floats) -> tuple[Floats,
 
 
 def overnight_rebalancing_km(
-    vehicles: pd.DataFrame, charging: pd.DataFrame, stations: pd.DataFrame, travel: TravelModel
+    vehicles: pd.DataFrame, charging: pd.DataFrame, stations: pd.DataFrame, travel: Roads
 ) -> float:
     """Solve the transportation problem from the stations where duties end to those where they begin, for its km."""
     ending = charging.loc[charging["reason"] == "end of day", "station_id"].value_counts()
@@ -52,22 +50,20 @@ def overnight_rebalancing_km(
     excess, deficit = surplus[surplus > 0], -surplus[surplus < 0]
     if excess.empty:
         return 0.0
-    from_lat, from_lon = places.loc[excess.index].to_numpy().T
-    to_lat, to_lon = places.loc[deficit.index].to_numpy().T
-    km = great_circle_km(from_lat[:, None], from_lon[:, None], to_lat, to_lon)
+    km = travel.km_matrix(*(travel.located(*places.loc[ids.index].to_numpy(float).T) for ids in (excess, deficit)))
     return transportation_cost(excess.to_numpy(), deficit.to_numpy(), km) * float(travel.detour_factor.mean())
 
 
-def direct_rebalancing_km(duties: DayDuties, travel: TravelModel) -> float:
+def direct_rebalancing_km(duties: DayDuties, travel: Roads) -> float:
     """Assign the duties' last drop-offs to their first pickups, for the km that a fleet without stations moves.
 
     A large fleet is dealt out in k-d order into parts that each cover the whole area, and are assigned on their own.
     """
     day, cover = duties.day, duties.cover
-    ends, starts = day.end_xyz[cover.successor == NONE], day.start_xyz[cover.predecessor == NONE]
-    ends, starts = (xyz[KDTree(xyz, leafsize=1).indices] for xyz in (ends, starts))
-    parts, km = -(-len(ends) // _MAX_ASSIGNED), 0.0
+    ends, starts = day.dropoffs.take(cover.successor == NONE), day.pickups.take(cover.predecessor == NONE)
+    end_order, start_order = (KDTree(places.xyz, leafsize=1).indices for places in (ends, starts))
+    parts, km = -(-len(end_order) // _MAX_ASSIGNED), 0.0
     for part in range(parts):
-        between = chord_to_arc_km(cdist(ends[part::parts], starts[part::parts]))
+        between = travel.km_matrix(ends.take(end_order[part::parts]), starts.take(start_order[part::parts]))
         km += between[linear_sum_assignment(between)].sum()
     return float(km * travel.detour_factor.mean())

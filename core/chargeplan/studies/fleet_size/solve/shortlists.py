@@ -15,8 +15,7 @@ from chargeplan.studies.fleet_size.model.shareability_network import (
     DETOUR,
     TIME,
     ShareabilityNetwork,
-    deadhead_km,
-    has_edge,
+    edge_km,
     successor_cone,
 )
 
@@ -63,6 +62,7 @@ def renew_shortlist(network: ShareabilityNetwork, lists: Shortlists, dropoff: in
     """List the lowest offers to a drop-off. The prices are the labels of the pickup tree."""
     tree, cone = network.pickup_tree, successor_cone(network, dropoff)
     units_per_km = network.dropoff[dropoff, DETOUR] * lists.units_per_km
+    least_per_km = units_per_km * network.streets.least_km
     # The old list, if it was full, shows how high the new one's offers can be.
     limit = MAX_BOUND
     if lists.trip[dropoff, _LENGTH - 1] != NONE:
@@ -74,7 +74,7 @@ def renew_shortlist(network: ShareabilityNetwork, lists: Shortlists, dropoff: in
         lists.offers[place], lists.trip[dropoff, place] = limit, NONE
 
     depth, lists.nodes[0] = 0, len(tree.parent) - 1
-    rank_boxes(tree, lists.nodes[0], cone, units_per_km, lists.units_per_s, lists.ranks, 0)
+    rank_boxes(tree, lists.nodes[0], cone, least_per_km, lists.units_per_s, lists.ranks, 0)
     while depth >= 0:
         rank = np.int32(MAX_BOUND * WIDTH)
         for position in range(WIDTH):
@@ -88,10 +88,14 @@ def renew_shortlist(network: ShareabilityNetwork, lists: Shortlists, dropoff: in
         if lists.nodes[depth] >= tree.leaves:
             depth += 1
             lists.nodes[depth] = child
-            rank_boxes(tree, child, cone, units_per_km, lists.units_per_s, lists.ranks, depth)
-        elif has_edge(network, dropoff, child):
-            gap_s = network.pickup[child, TIME] - cone.time
-            cost = int(deadhead_km(network, dropoff, child) * units_per_km + gap_s * lists.units_per_s)
+            rank_boxes(tree, child, cone, least_per_km, lists.units_per_s, lists.ranks, depth)
+            continue
+        gap_cost = (network.pickup[child, TIME] - cone.time) * lists.units_per_s
+        # A deadhead that is longer than this, with a unit to spare for rounding, cannot make the list.
+        max_km = (lists.offers[_LENGTH - 1] - tree.label[entry] - gap_cost + 1) / units_per_km
+        km = edge_km(network, dropoff, child, max_km)
+        if km < np.inf:
+            cost = int(km * units_per_km + gap_cost)
             _insert(lists, dropoff, child, cost, cost + tree.label[entry])
     lists.cutoff[dropoff] = lists.offers[_LENGTH - 1]
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chargeplan.domain.travel.straight_line import TravelModel
 from chargeplan.studies.fleet_size.data.days import TripDay
 from chargeplan.studies.fleet_size.model.path_cover import PathCover
+from chargeplan.studies.fleet_size.model.roads import Roads
 from chargeplan.studies.fleet_size.model.shareability_network import ShareabilityNetwork, build_network
 from chargeplan.studies.fleet_size.scenario import Fleet
 from chargeplan.studies.fleet_size.solve.auction import least_deadhead_cover, short_duty_cover
@@ -37,7 +37,7 @@ class MatchedDay:
         return self.cover.vehicles
 
 
-def match_day(day: TripDay, travel: TravelModel, fleet: Fleet) -> MatchedDay:
+def match_day(day: TripDay, travel: Roads, fleet: Fleet) -> MatchedDay:
     """Solve the paper's two stages, then find the true minimum for the long connection time and cut its deadheads."""
     network = build_network(day, travel, fleet.max_gap_min)
     cover = minimum_path_cover(network)
