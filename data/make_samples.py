@@ -5,6 +5,7 @@ import json
 import sys
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,14 @@ from scipy.spatial import Voronoi
 from chargeplan.domain.spreadsheet import to_csv
 from chargeplan.domain.time import HOUR_S, to_seconds
 from chargeplan.domain.travel.geo import great_circle_km
+from chargeplan.domain.travel.streets import ROAD_CLASSES, Streets
 from chargeplan.synthetic.campus import CAMPUS, generate_visits, with_visit_ids
 from chargeplan.synthetic.choices import generate_choices
 from chargeplan.synthetic.city import DISTRICTS, generate_trips, to_degrees
 from chargeplan.synthetic.freight import freight_region
 from chargeplan.synthetic.grid_city import grid_city
 from chargeplan.synthetic.highways import highways, tidal_trips
+from chargeplan.synthetic.streets import candidate_sites, city_streets, street_trips
 from chargeplan.synthetic.taxis import generate_traces
 from chargeplan.synthetic.transit import building_load, bus_feed, to_zip, van_duties
 
@@ -83,6 +86,34 @@ def stations() -> pd.DataFrame:
     return pd.DataFrame({"station_id": ids, "lat": lat, "lon": lon, "chargers": chargers, "kw": kw})
 
 
+def to_graphml(streets: Streets) -> bytes:
+    """Lay streets out as OSMnx does, with an edge for each direction."""
+    root = ElementTree.Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+    keys = {"graph": "about", "node": "x y", "edge": "length speed_kph highway name geometry"}
+    for owner, key in ((owner, key) for owner, names in keys.items() for key in names.split()):
+        ElementTree.SubElement(root, "key", {"id": key, "for": owner, "attr.name": key, "attr.type": "string"})
+
+    def with_data(element: ElementTree.Element, **values: object) -> None:
+        for key, value in values.items():
+            ElementTree.SubElement(element, "data", key=key).text = str(value)
+
+    graph, network = ElementTree.SubElement(root, "graph", edgedefault="directed"), streets.network
+    with_data(graph, about="Synthetic streets of an invented city")
+    places = np.column_stack([streets.lat, streets.lon])
+    for node, (lat, lon) in enumerate(places):
+        with_data(ElementTree.SubElement(graph, "node", id=str(node + 1)), x=lon, y=lat)
+    highways = (*ROAD_CLASSES[:-1], "residential")
+    for link, (tail, head) in enumerate(zip(network.tail, network.head, strict=True)):
+        edge = ElementTree.SubElement(graph, "edge", source=str(tail + 1), target=str(head + 1))
+        km, highway = network.km[link], highways[streets.road_class[link]]
+        with_data(edge, length=round(km * 1000), speed_kph=round(km / network.hours[link]), highway=highway)
+        with_data(edge, name=streets.name[link])
+        if len(bends := streets.bends[slice(*streets.first_bend[link : link + 2])]):
+            points = ", ".join(f"{lon} {lat}" for lat, lon in (places[tail], *bends, places[head]))
+            with_data(edge, geometry=f"LINESTRING ({points})")
+    return ElementTree.tostring(root, "utf-8", xml_declaration=True)
+
+
 def write_samples(folder: Path) -> None:
     trips = generate_trips(TRIPS)
     table = to_csv(trips.assign(vehicle_id=todays_taxis(trips)))
@@ -104,6 +135,12 @@ def write_samples(folder: Path) -> None:
     (folder / "synthetic_bus_gtfs.zip").write_bytes(to_zip(bus_feed()))
     (folder / "synthetic_depot_load.csv.gz").write_bytes(gzip.compress(to_csv(building_load()), mtime=0))
     (folder / "synthetic_van_duties.csv").write_bytes(to_csv(van_duties()))
+    streets = city_streets()
+    (folder / "synthetic_city_streets.graphml.gz").write_bytes(gzip.compress(to_graphml(streets), mtime=0))
+    (folder / "synthetic_city_candidates.csv").write_bytes(to_csv(candidate_sites(streets)))
+    trips = street_trips(streets, TRIPS)
+    table = to_csv(trips.assign(vehicle_id=todays_taxis(trips)))
+    (folder / "synthetic_city_street_trips.csv.gz").write_bytes(gzip.compress(table, mtime=0))
 
 
 if __name__ == "__main__":

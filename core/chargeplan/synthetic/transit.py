@@ -88,7 +88,7 @@ def bus_feed() -> dict[str, pd.DataFrame]:
                 trips.append((number, service, trip_id, direction, f"{service}-{number}{bus:02}", shape_id))
                 times = [f"{_clock(start_min + minutes)}:00" for minutes in km / _SPEED_KMH * 60]
                 calls += zip(itertools.repeat(trip_id), times, times, ids, itertools.count(1))
-    lat, lon = to_degrees(_bent(np.array(list(stops))))
+    lat, lon = to_degrees(bent(np.array(list(stops))))
     names = [HUBS.get(place, f"{_district(place)} {number}") for place, number in stops.items()]
     return _about() | {
         "stops": pd.DataFrame({"stop_id": stops.values(), "stop_name": names, "stop_lat": lat, "stop_lon": lon}),
@@ -194,10 +194,10 @@ def _stop_places(route: Route) -> list[Point]:
 
 def _street_line(places: list[Point]) -> Floats:
     steps = np.arange((len(places) - 1) * _POINTS_PER_STOP + 1) / _POINTS_PER_STOP
-    return _bent(np.column_stack([np.interp(steps, range(len(places)), axis) for axis in np.array(places).T]))
+    return bent(np.column_stack([np.interp(steps, range(len(places)), axis) for axis in np.array(places).T]))
 
 
-def _bent(points: Floats) -> Floats:
+def bent(points: Floats) -> Floats:
     """Bend the plan of the streets a little, and alike for all routes, so that those that share one stay together."""
     across = points[:, ::-1]
     return points + 0.2 * np.sin(across / 1.3) + 0.04 * np.sin(across * 2.9)

@@ -39,3 +39,8 @@ SHEET_CELLS = Limit(100_000_000, "cells in a sheet, empty ones included", "Save 
 ARCHIVE_FILES = Limit(10_000, "files in it")
 PACKINGS = Limit(3, "layers of packing", "Unpack it first.")
 NESTING = Limit(64, "levels of nesting", "Save its records as a flat table.")
+# A network is prepared for routing in memory. A city of some millions has about 200,000 nodes.
+_CUT_STREETS = "Cut out your town: osmium extract --bbox WEST,SOUTH,EAST,NORTH region.osm.pbf -o town.osm.pbf"
+STREET_BYTES = Limit(200_000_000, "bytes of streets", _CUT_STREETS)
+STREET_NODES = Limit(250_000, "street nodes", _CUT_STREETS)
+STREET_LINKS = Limit(1_000_000, "street links", _CUT_STREETS)

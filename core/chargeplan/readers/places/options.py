@@ -1,4 +1,4 @@
-"""What a user can state about a file of stations or zones."""
+"""What a user can state about a file of stations, zones or candidate sites."""
 
 from chargeplan.domain.settings import setting
 from chargeplan.readers.options import TableOptions
@@ -11,6 +11,12 @@ class ZoneOptions(TableOptions):
 
     crs: str | None = setting(None, "Projection", "An EPSG code, like EPSG:2263. Left out, the file must state it.")
     layer: str | None = setting(None, "Layer", "Of a GeoPackage, or of a zip with several shapefiles.")
+
+
+class CandidateOptions(ZoneOptions):
+    """How to read the places where new stations may go."""
+
+    scenario_table = "read.candidates"
 
 
 class StationOptions(TableOptions):
