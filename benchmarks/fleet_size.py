@@ -12,6 +12,7 @@ from chargeplan.runs.running import run
 from chargeplan.runs.scenarios.files import changed
 from chargeplan.studies.fleet_size.data.days import split_days
 from chargeplan.studies.fleet_size.data.inputs import read_inputs
+from chargeplan.studies.fleet_size.model.roads import Roads
 from chargeplan.studies.fleet_size.model.shareability_network import build_network
 from chargeplan.studies.fleet_size.scenario import smallest_scenario
 from chargeplan.studies.fleet_size.solve.maximum_matching import minimum_path_cover
@@ -41,13 +42,13 @@ def speed() -> None:
     for source in ["synthetic:20000", "synthetic:100000", *dense]:
         case = scenario(source, MATCHING_ONLY)
         inputs = read_inputs(case, Workspace())
-        day = max(split_days(inputs.trips.table, 0, inputs.travel), key=lambda day: len(day.trips))
+        day = max(split_days(inputs.trips.table, 0), key=lambda day: len(day.trips))
         fleet_by_max_flow(day.trips.head(10), SPEED_KMH / DETOUR, MAX_GAP_MIN)  # compiles the peer
         timings = []
         for _ in range(REPEATS):
             peer = fleet_by_max_flow(day.trips, SPEED_KMH / DETOUR, MAX_GAP_MIN)
             started = time.perf_counter()
-            vehicles = minimum_path_cover(build_network(day, inputs.travel, MAX_GAP_MIN)).vehicles
+            vehicles = minimum_path_cover(build_network(day, Roads.of(inputs), MAX_GAP_MIN)).vehicles
             matching_s = time.perf_counter() - started
             result = run(case)
             if not peer.vehicles == vehicles == result.metrics["vehicles"]:
@@ -85,7 +86,7 @@ def quality() -> None:
         case = scenario(source, MATCHING_ONLY | {"fleet.max_gap_min": gap_min})
         day, quick = (run(one).tables["days"].sum() for one in (case, changed(case, {"fleet.least_empty_up_to": 0})))
         inputs = read_inputs(case, Workspace())
-        days = split_days(inputs.trips.table, 0, inputs.travel)
+        days = split_days(inputs.trips.table, 0)
         least = sum(min_deadhead_km(one.trips, SPEED_KMH / DETOUR, gap_min, DETOUR) for one in days)
         km, bound = day["empty_km"], day["empty_km_lower_bound"]
         shares = (f"{other / least - 1:+.1%}" for other in (km, bound, quick["empty_km"]))

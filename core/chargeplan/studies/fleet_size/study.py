@@ -20,6 +20,7 @@ from chargeplan.studies.fleet_size.check import check_day, check_energy_cost
 from chargeplan.studies.fleet_size.data.days import annual_weights, split_days
 from chargeplan.studies.fleet_size.data.inputs import FleetInputs
 from chargeplan.studies.fleet_size.model.duties import duties_without_charging, fleet_with_spares
+from chargeplan.studies.fleet_size.model.roads import Roads
 from chargeplan.studies.fleet_size.model.service_level import size_stations
 from chargeplan.studies.fleet_size.model.sites import is_fast_enough
 from chargeplan.studies.fleet_size.model.tariff_year import TariffYear
@@ -60,7 +61,7 @@ def size_fleet(scenario: FleetSizeScenario, inputs: FleetInputs, workspace: Work
         is_small_enough = sparing.metrics["vehicles"] <= result.metrics["vehicles"] * (1 + scenario.solver.gap)
         if is_small_enough and sparing.metrics["cost_per_year"] < result.metrics["cost_per_year"]:
             result = replace(sparing, notes=(*sparing.notes, diagnostics.sparing_top_ups_note(_SPARING_TOP_UP_BELOW)))
-    return with_streets(replace(result, plan=restore_plan(result)), inputs.travel.streets)
+    return with_streets(replace(result, plan=restore_plan(result)), inputs.streets)
 
 
 def _may_spare_top_ups(scenario: FleetSizeScenario, inputs: FleetInputs) -> bool:
@@ -79,7 +80,7 @@ def _planned_year(
     top_up_below: float,
 ) -> Result:
     """Go from the minimum fleet of unlimited range to a checked plan and its year, with this threshold for top-ups."""
-    trips, travel, existing = inputs.trips.table, inputs.travel, inputs.existing_stations
+    trips, travel, existing = inputs.trips.table, Roads.of(inputs), inputs.existing_stations
     trip_days = [day.day for day in matched]
     dates, weights = [day.date for day in trip_days], annual_weights(trip_days, scenario.fleet.day_starts_h)
     tariff = TariffYear.of(inputs.rates or scenario.tariff, dates, weights)
@@ -182,11 +183,11 @@ def _match_days(scenario: FleetSizeScenario, inputs: FleetInputs, workspace: Wor
     """Find each day's minimum path cover. Runs that differ only in batteries, chargers or prices share it."""
 
     def match() -> list[MatchedDay]:
-        days = split_days(inputs.trips.table, scenario.fleet.day_starts_h, inputs.travel)
-        matched = []
+        days = split_days(inputs.trips.table, scenario.fleet.day_starts_h, inputs.streets)
+        travel, matched = Roads.of(inputs), []
         for number, day in enumerate(days):
             workspace.report(0.1 + 0.3 * number / len(days), f"Chaining the {len(day.trips):,} trips of {day.date}")
-            matched.append(match_day(day, inputs.travel, scenario.fleet))
+            matched.append(match_day(day, travel, scenario.fleet))
         return matched
 
     return workspace.memoize(("matched days", inputs.version, scenario.fleet), match)

@@ -106,7 +106,7 @@ def test_tiny_days_agree_with_brute_force(rows):
     def fleet_for(order):
         return 1 + sum(not abs(one[3] - two[2]) <= two[0] - one[1] <= 10 for one, two in itertools.pairwise(order))
 
-    (day,) = split_days(road_trips(*trips), 0, KM_A_MINUTE)
+    (day,) = split_days(road_trips(*trips), 0)
     assert match_day(day, KM_A_MINUTE, Fleet(max_gap_min=10, rest_gap_min=0)).vehicles == min(
         map(fleet_for, itertools.permutations(trips))
     )

@@ -12,7 +12,8 @@ from chargeplan.domain.time import DAY_S, HOUR_S, to_seconds
 from chargeplan.domain.travel.geo import local_axes
 from chargeplan.domain.travel.streets import Snapped
 from chargeplan.readers.trips.coverage import day_weights
-from chargeplan.studies.fleet_size.model.roads import Roads
+from chargeplan.streets.travel import StreetTravel
+from chargeplan.studies.fleet_size.data.places import located
 
 
 @dataclass(frozen=True)
@@ -36,17 +37,17 @@ def day_numbers(trips: pd.DataFrame, day_starts_h: int) -> Floats:
     return (to_seconds(trips["start_time"]) - day_starts_h * HOUR_S) // DAY_S
 
 
-def split_days(trips: pd.DataFrame, day_starts_h: int, travel: Roads) -> list[TripDay]:
+def split_days(trips: pd.DataFrame, day_starts_h: int, streets: StreetTravel | None = None) -> list[TripDay]:
     """Group the trips by the day on which they start."""
     keys = ["start_time", "end_time", "trip_id"]
     order = pc.sort_indices(pa.Table.from_pandas(trips[keys]), [(key, "ascending") for key in keys])
     trips = trips.take(order.to_numpy())
     by_day = trips.groupby(day_numbers(trips, day_starts_h))
-    return [_trip_day(rows.reset_index(drop=True), number * DAY_S, travel) for number, rows in by_day]
+    return [_trip_day(rows.reset_index(drop=True), number * DAY_S, streets) for number, rows in by_day]
 
 
-def _trip_day(trips: pd.DataFrame, midnight_s: float, travel: Roads) -> TripDay:
-    pickups = travel.located(trips["start_lat"], trips["start_lon"])
+def _trip_day(trips: pd.DataFrame, midnight_s: float, streets: StreetTravel | None) -> TripDay:
+    pickups = located(streets, trips["start_lat"], trips["start_lon"])
     return TripDay(
         date=str(np.datetime64(int(midnight_s), "s").astype("datetime64[D]")),
         midnight_s=midnight_s,
@@ -54,7 +55,7 @@ def _trip_day(trips: pd.DataFrame, midnight_s: float, travel: Roads) -> TripDay:
         start_s=to_seconds(trips["start_time"]) - midnight_s,
         end_s=to_seconds(trips["end_time"]) - midnight_s,
         pickups=pickups,
-        dropoffs=travel.located(trips["end_lat"], trips["end_lon"]),
+        dropoffs=located(streets, trips["end_lat"], trips["end_lon"]),
         axes=local_axes(pickups.xyz),
     )
 

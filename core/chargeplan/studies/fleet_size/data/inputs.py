@@ -15,8 +15,8 @@ from chargeplan.readers.places.zones import read_zones
 from chargeplan.readers.sources import Sources
 from chargeplan.readers.trips.reader import TripReading
 from chargeplan.streets.loading import add_outside, outside_words, street_travel, with_street_estimates
+from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.fleet_size.data.limits import check_size
-from chargeplan.studies.fleet_size.model.roads import Roads
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
 
 
@@ -25,7 +25,7 @@ class FleetInputs:
     """The contents of a scenario's files, with the warnings and notes from reading them."""
 
     trips: TripReading
-    travel: Roads
+    streets: StreetTravel | None
     version: Hashable
     """Equal for equal trips, travel and candidate sites, so that later steps can be memoized."""
     existing_stations: pd.DataFrame
@@ -55,11 +55,14 @@ def read_inputs(scenario: FleetSizeScenario, workspace: Workspace) -> FleetInput
     stations = sources.stations()
     sites = sources.read("candidates", read_candidates) if scenario.fleet.electric else None
     candidates = sites.table if sites else None
-    for key, noun, places in (("stations", "existing station", stations), ("candidates", "candidate site", candidates)):
+    for noun, places in (("existing station", stations), ("candidate site", candidates)):
         if streets and scenario.fleet.electric and places is not None:
-            with sources.reading(key):
-                snapped = streets.streets.snap(places["lat"], places["lon"])
-                add_outside(sources, list(outside_words(Path(scenario.inputs.streets or "").name, noun, snapped)))
+            snapped, name = streets.streets.snap(places["lat"], places["lon"]), Path(scenario.inputs.streets or "").name
+            # A fleet's few sites may well all lie beyond the streets that its trips use.
+            if snapped.is_outside.all():
+                sources.add_diagnostics([f"No {noun} lies on the streets of {name}. Beyond them, drives are straight."])
+            else:
+                add_outside(sources, list(outside_words(name, noun, snapped)))
     co2 = sources.grid_g_per_kwh(tuple(scenario.carbon.hourly(scenario.emissions.grid_g_per_kwh)))
     rates = sources.rates() if scenario.fleet.electric else None
     if rates:
@@ -68,10 +71,7 @@ def read_inputs(scenario: FleetSizeScenario, workspace: Workspace) -> FleetInput
     outlines = zones.outlines if zones else pd.DataFrame(columns=["ring", "lat", "lon"])
     if not streets:
         sources.add_diagnostics(notes=[trips.travel.origin])
-    travel, version = (
-        Roads.of(trips.travel, streets),
-        (sources.trips_version, sources.version("streets", "nodes", "candidates")),
-    )
+    version = sources.trips_version, sources.version("streets", "nodes", "candidates")
     return FleetInputs(
-        trips, travel, version, existing, candidates, co2, rates, outlines, sources.warnings, sources.notes
+        trips, streets, version, existing, candidates, co2, rates, outlines, sources.warnings, sources.notes
     )

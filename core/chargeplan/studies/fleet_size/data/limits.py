@@ -16,6 +16,7 @@ _SECONDS_PER_TRIP = 2e-5  # the work that is linear in the trips
 _SECONDS_TO_MATCH_A_MILLION = 30.0  # for a day of a million trips
 _MATCHING_EXPONENT = 1.5  # a busier day also has more edges for each trip
 _SECONDS_TO_AUCTION_A_MILLION = 1000.0  # besides, if fleet.least_empty_up_to allows it
+_SLOWER_ON_STREETS = 5.0  # for matching and auctions, which then try more pairs and route them
 _REMEDY = "Choose fewer days with read.trips.first_day and last_day, or give the trips of a smaller area."
 
 
@@ -27,4 +28,5 @@ def check_size(trips: pd.DataFrame, scenario: FleetSizeScenario) -> None:
     check_memory(memory + _BYTES_PER_STEP * len(trips_by_day) * scenario.time.steps, size, _REMEDY)
     auction_s = _SECONDS_TO_AUCTION_A_MILLION * (trips_by_day <= scenario.fleet.least_empty_up_to)
     matching_s = (_SECONDS_TO_MATCH_A_MILLION + auction_s) * (trips_by_day / 1e6) ** _MATCHING_EXPONENT
+    matching_s *= _SLOWER_ON_STREETS if scenario.inputs.streets else 1
     check_time(np.sum(_SECONDS_PER_DAY + _SECONDS_PER_TRIP * trips_by_day + matching_s), scenario, size, _REMEDY)

@@ -9,20 +9,17 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from chargeplan.domain.arrays import Floats, Ints
-from chargeplan.domain.travel.geo import chord_to_arc_km, to_xyz
+from chargeplan.domain.travel.geo import chord_to_arc_km
 from chargeplan.domain.travel.straight_line import TravelModel
 from chargeplan.domain.travel.streets import Snapped
 from chargeplan.solvers.routing.queries import MIN_SHARE_OF_STRAIGHT
 from chargeplan.streets.travel import StreetTravel
+from chargeplan.studies.fleet_size.data.inputs import FleetInputs
+from chargeplan.studies.fleet_size.data.places import located
 from chargeplan.studies.fleet_size.model.drives import NO_STREETS, StreetIndex, index_streets
 
 # The sites that are first tried as the nearest by road. Few places need more.
 _FIRST_TRIED = 4
-
-
-def without_nodes(xyz: Floats) -> Snapped:
-    """Return places for the straight line, which needs only their positions."""
-    return Snapped(xyz, np.broadcast_to(0, len(xyz)), np.broadcast_to(0.0, len(xyz)))
 
 
 @dataclass(frozen=True)
@@ -32,10 +29,10 @@ class Roads(TravelModel):
     streets: StreetTravel | None = None
 
     @classmethod
-    def of(cls, straight: TravelModel, streets: StreetTravel | None) -> "Roads":
+    def of(cls, inputs: FleetInputs) -> "Roads":
         """Take the streets' figures if there are any, and else the straight line's."""
-        fit = streets.fit if streets else straight
-        return cls(fit.speed_kmh, fit.detour_factor, fit.origin, streets)
+        fit = inputs.streets.fit if inputs.streets else inputs.trips.travel
+        return cls(fit.speed_kmh, fit.detour_factor, fit.origin, inputs.streets)
 
     @cached_property
     def index(self) -> StreetIndex:
@@ -44,7 +41,7 @@ class Roads(TravelModel):
 
     def located(self, lat: ArrayLike, lon: ArrayLike) -> Snapped:
         """Return these positions as places."""
-        return self.streets.streets.snap(lat, lon) if self.streets else without_nodes(to_xyz(lat, lon))
+        return located(self.streets, lat, lon)
 
     def rows(self, places: Snapped, axes: Floats, *columns: Floats) -> Floats:
         """Return the places as rows for `drives.drive`, with further columns in the middle."""

@@ -10,7 +10,8 @@ from chargeplan.domain.arrays import Floats, Ints
 from chargeplan.domain.travel.geo import to_lat_lon, to_xyz
 from chargeplan.domain.travel.streets import Snapped
 from chargeplan.studies.fleet_size.data.days import TripDay
-from chargeplan.studies.fleet_size.model.roads import Roads, without_nodes
+from chargeplan.studies.fleet_size.data.places import without_nodes
+from chargeplan.studies.fleet_size.model.roads import Roads
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario, Stations
 
 Nearest = tuple[Ints, Floats, Floats]

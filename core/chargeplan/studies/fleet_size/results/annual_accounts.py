@@ -15,6 +15,7 @@ from chargeplan.studies.fleet_size.model.congestion import traffic_effect
 from chargeplan.studies.fleet_size.model.costs import battery_cost_per_year, electric_fleet_costs, petrol_fleet_costs
 from chargeplan.studies.fleet_size.model.duties import DayDuties
 from chargeplan.studies.fleet_size.model.emissions import fleet_emissions
+from chargeplan.studies.fleet_size.model.roads import Roads
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
 from chargeplan.studies.fleet_size.solve.unlimited_range import MatchedDay, minimum_fleet_at_new_speed
 
@@ -90,7 +91,7 @@ def annual_accounts(
         planned = fleet_emissions(planned_km, year["co2_t"] * (1 + moves_share), scenario)
         emissions["electric, planned"] = planned
 
-    effect = traffic_effect(today_km, planned_km, float(inputs.travel.speed_kmh.mean()), scenario.traffic)
+    effect = traffic_effect(today_km, planned_km, float(Roads.of(inputs).speed_kmh.mean()), scenario.traffic)
     metrics = {
         "cost_per_year": costs.total,
         **{f"{item}_cost_per_year": cost for item, cost in costs.items.items()},

@@ -10,6 +10,7 @@ from chargeplan.domain.electricity.load import LoadProfile
 from chargeplan.domain.electricity.prices import PriceSchedule
 from chargeplan.studies.fleet_size.data.inputs import FleetInputs
 from chargeplan.studies.fleet_size.model.duties import DayDuties
+from chargeplan.studies.fleet_size.model.roads import Roads
 from chargeplan.studies.fleet_size.results.station_power import STATION_LOAD_COLUMNS, station_load_table
 from chargeplan.studies.fleet_size.results.tables import (
     assignment_table,
@@ -79,7 +80,7 @@ def report_day(
         "station_load": station_load_table(station_kw, date, step_times(duties, grid)),
         "prices": pd.DataFrame({"hour": range(24), "price_per_kwh": prices.hourly, "day": date}),
     }
-    move_km = overnight_rebalancing_km(tables["vehicles"], charging, stations, inputs.travel)
+    move_km = overnight_rebalancing_km(tables["vehicles"], charging, stations, Roads.of(inputs))
     figures |= {
         "overnight_move_km": move_km,
         "overnight_move_kwh": move_km * scenario.vehicle.total_kwh_per_km / scenario.charger.efficiency,

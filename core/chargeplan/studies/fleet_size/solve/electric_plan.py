@@ -84,7 +84,7 @@ def plan_electric(
 
     `deadline` is on the `time.perf_counter` clock. Past it, the plan under way is finished without matching again.
     """
-    travel, existing = inputs.travel, inputs.existing_stations
+    travel, existing = Roads.of(inputs), inputs.existing_stations
     kept = FleetSites(travel, existing[is_fast_enough(existing, scenario)], scenario.charger.kw, np.empty((0, 3)))
     # By day. After the first round, only the day's best is tried.
     handover_socs: list[tuple[float, ...]] = [_HANDOVER_SOCS] * len(days)
@@ -168,7 +168,9 @@ def _initial_sites(
     kept: FleetSites, days: list[MatchedDay], inputs: FleetInputs, scenario: FleetSizeScenario, workspace: Workspace
 ) -> FleetSites:
     """Site the first stations for a sample of drop-offs. Runs that differ only in batteries share them."""
-    dropoffs, detour = _dropoffs([(matched.day, np.arange(len(matched.day.trips))) for matched in days], inputs.travel)
+    dropoffs, detour = _dropoffs(
+        [(matched.day, np.arange(len(matched.day.trips))) for matched in days], Roads.of(inputs)
+    )
     sample = np.random.default_rng(scenario.seed).permutation(len(detour))[:_INITIAL_SAMPLE_SIZE]
     dropoffs, detour = dropoffs.take(sample), detour[sample]
 
