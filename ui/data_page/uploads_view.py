@@ -32,6 +32,8 @@ _ICONS = {
     "traces": "route",
     "links": "add_road",
     "nodes": "scatter_plot",
+    "streets": "signpost",
+    "candidates": "local_parking",
     "duties": "schedule",
     "gtfs": "directions_bus",
     "load": "electric_meter",
@@ -52,6 +54,8 @@ _ACCEPTED_FORMS = {
     "choices": "Prices offered, and what drivers took",
     "stations": "A register or a plain table",
     "traces": "GPX, cabspotting or a table",
+    "streets": "OpenStreetMap, GraphML, or links and nodes",
+    "candidates": "Where new stations may go",
     "links": "A table or TNTP",
     "nodes": "Positions and weights",
     "load": "A meter's readings",
@@ -160,4 +164,6 @@ def _start_tariff() -> None:
 
 def _add_sample() -> None:
     samples = sorted((dashboard_folder() / "data").glob("synthetic_city_*"))
+    # One file of trips is enough to begin with.
+    samples = [path for path in samples if "street_trips" not in path.name]
     tabs.current().workspace.add_dropped([(path.name, io.BytesIO(path.read_bytes())) for path in samples], "data")

@@ -95,7 +95,8 @@ def _take(state: StudyState, key: str, dropped: list[Upload]) -> None:
     for upload in dropped:
         # Tables are often mistaken for one another, so a single one is taken for what the visitor says it is.
         is_certain = len(dropped) > 1 or upload.kind in _NO_TABLES or (upload.kind, key) in _PLAIN_MISFITS
-        if upload in _uploads_for(state, key) or not upload.kind or not is_certain:
+        is_street_table = (upload.kind, key) == ("links", "inputs.streets")
+        if upload in _uploads_for(state, key) or not upload.kind or not is_certain or is_street_table:
             for_key.append(upload)
     # Those that were recognised as this key's kind come first.
     for_key.sort(key=lambda upload: upload not in _uploads_for(state, key))

@@ -9,17 +9,20 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pydeck
+import shapely
 
 from chargeplan.charts import maps, theme
 from chargeplan.charts.display import Display, power, short_number
 from chargeplan.charts.map_view import MAP_HEIGHT, framing
 from chargeplan.domain.arrays import Floats
 from chargeplan.domain.time import DAY_S, HOUR_S, max_overlap, max_overlap_daily
+from chargeplan.domain.travel.streets import ROAD_CLASSES
 
 # More would slow the browser and show nothing new.
 _MAX_POINTS = 3000
 # A larger matrix's labels cannot be read.
 _MAX_ZONES = 40
+_MAX_LINKS = 15_000
 Drawing: TypeAlias = go.Figure | maps.Map
 
 
@@ -43,6 +46,8 @@ def preview(kind: str, table: pd.DataFrame, lines: pd.DataFrame | None, display:
         "traces": _traces,
         "links": partial(_links, display=display),
         "nodes": _nodes,
+        "streets": partial(_streets, display=display),
+        "candidates": lambda sites: Preview({}, _freight_places(sites[["name", "lat", "lon"]], "Sites")),
         "customers": _customers,
         "sites": lambda sites: Preview({}, _freight_places(sites, "Sites")),
         "instance": _instance,
@@ -169,6 +174,24 @@ def _links(links: pd.DataFrame, display: Display) -> Preview:
         "Median link": display.distance(links["distance_km"].median()),
     }
     return Preview(figures, {"Links by length": _by_length(links["distance_km"], "Links", display)})
+
+
+def _streets(links: pd.DataFrame, display: Display) -> Preview:
+    figures = {
+        "Nodes": f"{links['origin'].nunique():,}",
+        "Length, each way": display.distance(links["distance_km"].sum()),
+    }
+    # Both directions of a street look alike, and of a large network the main roads say most.
+    ends = np.sort(pd.factorize(links[["origin", "destination"]].to_numpy().ravel())[0].reshape(-1, 2))
+    once = links[~pd.DataFrame(ends).duplicated().to_numpy()]
+    shown = once.sort_values("road_class", key=lambda kinds: kinds.map(ROAD_CLASSES.index), kind="stable")[:_MAX_LINKS]
+    points, line = shapely.get_coordinates(shapely.from_wkt(shown["geometry"].to_numpy(object)), return_index=True)
+    corners = pd.DataFrame({"ring": line, "lat": points[:, 1].round(5), "lon": points[:, 0].round(5)})
+    label = "A street" if len(shown) == len(once) else "A street (the main ones)"
+    label += f" · {links['credit'].iloc[0]}" if "credit" in links else ""
+    return Preview(
+        figures, {"Streets": maps.Map(_framed([maps.outline_layer(corners)], corners), [(theme.NEUTRAL, label)])}
+    )
 
 
 def _by_length(km: pd.Series, noun: str, display: Display) -> go.Figure:

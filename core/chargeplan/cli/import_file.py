@@ -1,5 +1,6 @@
 """The `import` command."""
 
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,7 +13,7 @@ from chargeplan.domain.errors import InputError
 from chargeplan.domain.spreadsheet import to_csv
 from chargeplan.domain.wording import counted
 from chargeplan.readers.formats.limits import LimitError
-from chargeplan.readers.options import UnsettledError
+from chargeplan.readers.options import TableOptions, UnsettledError
 from chargeplan.readers.parsing.reading import Reading
 from chargeplan.readers.places.options import ZoneOptions
 from chargeplan.readers.places.zones_from_trips import cluster_zones, hexagon_zones, to_geojson
@@ -22,7 +23,7 @@ from chargeplan.runs.storage.output import write_files
 
 KindName = StrEnum("KindName", list(KINDS))  # type: ignore[misc]
 # These need so few columns that many a damaged table passes for one of them.
-_LOOSE_KINDS = ("nodes", "zones", "solar", "load")
+_LOOSE_KINDS = ("nodes", "zones", "solar", "load", "candidates")
 
 
 @with_reading_flags({name: kind.options for name, kind in KINDS.items()})
@@ -32,6 +33,7 @@ def import_file(
     out: Annotated[Path, typer.Option(help="The clean CSV to write.")],
     mapping: ColumnMap = None,
     zones: Annotated[Path | None, typer.Option(help="For trips that have zone ids: the zone file.")] = None,
+    nodes: Annotated[Path | None, typer.Option(help="For streets that are a table of links: their nodes.")] = None,
     hexagons: Annotated[int | None, typer.Option(help="Make zones from trips: an H3 resolution, 4 to 10.")] = None,
     clusters: Annotated[int | None, typer.Option(help="Make zones from trips: how many.")] = None,
     **flags: str | None,
@@ -41,7 +43,10 @@ def import_file(
     if makes_zones and (kind != "zones" or None not in (hexagons, clusters)):
         raise InputError("Give one of --hexagons and --clusters, as in: import zones TRIPS --clusters 30.")
     options = flags | {"columns": parse_column_map(mapping) or None}
-    reading = _read(_source(file, "trips" if makes_zones else kind, zones, options))
+    source = _source(file, "trips" if makes_zones else kind, zones, options)
+    if nodes and kind != "streets":
+        print_diagnostics(warnings=[f"--nodes does not apply to {kind} and was not used."])
+    reading = _read(replace(source, nodes=Source(nodes, "nodes", TableOptions())) if nodes else source)
     table = reading.table
     if makes_zones:
         table = cluster_zones(table, clusters or 0) if hexagons is None else hexagon_zones(table, hexagons)
@@ -54,7 +59,7 @@ def import_file(
     if len(reading.left_out) or left_out.exists():
         files[left_out] = to_csv(reading.left_out)
     inputs = list(file.iterdir()) if file.is_dir() else [file]
-    write_files(files, [*inputs, zones] if zones else inputs)
+    write_files(files, [*inputs, *filter(None, (zones, nodes))])
     print_diagnostics(reading.notes, reading.warnings)
     typer.echo(f"{counted(len(table), KINDS[kind].row)} written to {out}")
     if len(reading.left_out):

@@ -21,8 +21,9 @@ from chargeplan.readers.network import demand, links, nodes
 from chargeplan.readers.options import UnsettledError
 from chargeplan.readers.parsing.columns import find_column, named_columns, position_by_contents
 from chargeplan.readers.parsing.table import RawTable, parse_table
-from chargeplan.readers.places import stations, zones
+from chargeplan.readers.places import candidates, stations, zones
 from chargeplan.readers.places.station_chargers import LEVELS, numbered_connectors
+from chargeplan.readers.streets.reader import street_format
 from chargeplan.readers.times.timestamps import approximate_seconds
 from chargeplan.readers.trips.columns import find_trip_columns
 from chargeplan.readers.trips.options import TripOptions
@@ -44,6 +45,8 @@ def kind_of(path: Path) -> str | None:
     if not files:
         raise InputError(f"{path.name} holds no data file. Give one with a table in it.")
     data = max(files.values(), key=len)
+    if street_format(data):
+        return "streets"
     with contextlib.suppress(InputError):
         head = decode(data[:_HEAD_BYTES], path.name)[0]
         if _TARIFF.search(head):
@@ -133,6 +136,14 @@ def _is_links(raw: RawTable) -> bool:
     return bool(columns) and all((raw.sample_numbers(columns[end]) % 1 > 0).sum() == 0 for end in list(columns)[:2])
 
 
+def _is_streets(raw: RawTable) -> bool:
+    return _has_roles(raw, links.NAMES, "origin", "destination") and bool(find_column(raw, "highway|roadclass"))
+
+
+def _is_candidates(raw: RawTable) -> bool:
+    return _has_roles(raw, candidates.NAMES, "name", "lat", "lon")
+
+
 def _is_nodes(raw: RawTable) -> bool:
     if raw.has_header:
         return bool(find_column(raw, nodes.NAMES["node"][0], *nodes.NAMES["weight"]))
@@ -160,6 +171,7 @@ def _is_load(raw: RawTable) -> bool:
 # The more columns a kind needs, the sooner it is tried.
 _TESTS: tuple[tuple[str, Callable[[RawTable], object]], ...] = (
     ("demand", _is_demand),
+    ("streets", _is_streets),
     ("trips", _is_trips),
     ("duties", _is_duties),
     ("charging", _is_charging),
@@ -174,4 +186,5 @@ _TESTS: tuple[tuple[str, Callable[[RawTable], object]], ...] = (
     ("zones", _is_zones),
     ("solar", series.is_solar),
     ("load", _is_load),
+    ("candidates", _is_candidates),
 )

@@ -152,7 +152,9 @@ def test_in_previews(kind, tmp_path):
     reading = imported(kind, tmp_path / saved_template(kind, tmp_path))
     lines = reading.shapes.assign(route_name=NAME) if kind == "gtfs" else None
     seen = "".join(map(as_seen, preview(kind, renamed(reading.table), lines, Display()).pictures.values()))
-    assert (NAME in seen) == (kind in ("demand", "zones", "stations", "nodes", "customers", "sites", "gtfs"))
+    assert (NAME in seen) == (
+        kind in ("demand", "zones", "stations", "nodes", "customers", "sites", "gtfs", "candidates")
+    )
 
 
 def test_in_comparisons_and_sweeps():

@@ -101,7 +101,6 @@ def _places(file: Any, ids: Ints) -> Floats:
     import osmium
 
     found: dict[int, Any] = {}
-    node: Any
     if ids[0] < 0:
         # An editor gives new nodes negative ids, which osmium's index does not hold.
         found = {node.id: node.location for node in osmium.FileProcessor(file, osmium.osm.NODE)}

@@ -152,7 +152,9 @@ def _nodes_of_lines(
     has_line: Flags = count > 0
     if not has_line.any():
         cause = f"{raw.name} is a table of links, and does not say where its nodes lie."
-        raise options.unsettled(cause, "nodes", "Give them as inputs.nodes (with import: --nodes).")
+        raise options.unsettled(
+            cause, "nodes", "Add the file of its nodes, or a geometry column with the line of each link."
+        )
     last = count.cumsum()[has_line] - 1
     lat, lon = points[np.append(last - count[has_line] + 1, last)].T
     nodes = pd.DataFrame(

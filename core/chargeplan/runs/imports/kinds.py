@@ -24,8 +24,11 @@ from chargeplan.readers.freight.evrptw import read_instance
 from chargeplan.readers.network import demand, links, nodes
 from chargeplan.readers.options import Options, TableOptions, TimedOptions
 from chargeplan.readers.parsing.reading import Reading
-from chargeplan.readers.places import stations, zones
-from chargeplan.readers.places.options import StationOptions, ZoneOptions
+from chargeplan.readers.places import candidates, stations, zones
+from chargeplan.readers.places.options import CandidateOptions, StationOptions, ZoneOptions
+from chargeplan.readers.streets import tables as street_tables
+from chargeplan.readers.streets.options import StreetOptions
+from chargeplan.readers.streets.reader import read_streets, with_lines
 from chargeplan.readers.trips import traces
 from chargeplan.readers.trips.columns import ROLES
 from chargeplan.readers.trips.options import TripOptions
@@ -53,6 +56,13 @@ def _read_stations(path: Path, options: StationOptions) -> Reading:
     return stations.read_stations(path, options=options)
 
 
+def _read_streets(path: Path, options: StreetOptions, nodes: "Source | None" = None) -> Reading:
+    if nodes is None:
+        return with_lines(read_streets(path, options))
+    assert isinstance(nodes.options, TableOptions)
+    return with_lines(read_streets(path, options, nodes.path, nodes.options))
+
+
 def _read_instance(path: Path, _: Options) -> Reading:
     return read_instance(path)
 
@@ -68,6 +78,10 @@ KINDS = {
     "traces": FileKind("GPS traces", "point", TimedOptions, list(traces.NAMES), traces.read_traces),
     "links": FileKind("Road links", "link", links.LinkOptions, list(links.NAMES), links.read_links),
     "nodes": FileKind("Road nodes", "node", TableOptions, list(nodes.NAMES), nodes.read_nodes),
+    "streets": FileKind("Streets", "link", StreetOptions, list(street_tables.NAMES), _read_streets),
+    "candidates": FileKind(
+        "Candidate station sites", "site", CandidateOptions, list(candidates.NAMES), candidates.read_candidates
+    ),
     "customers": FileKind(
         "Customers", "place", freight.CustomerOptions, list(freight.CUSTOMER_NAMES), freight.read_customers
     ),
@@ -78,8 +92,11 @@ KINDS = {
     "solar": FileKind("Solar output", "step", SeriesOptions, series.ROLES, series.read_solar),
     "grid_mix": FileKind("Grid mix", "hour", grid_mix.GridMixOptions, list(grid_mix.NAMES), grid_mix.read_grid_mix),
 }
-# The kinds whose clean table can take the file's place. That of a timetable is only one of its days.
-TABLE_KINDS = {name: kind for name, kind in KINDS.items() if issubclass(kind.options, TableOptions)}
+# The kinds whose clean table can take the file's place. That of a timetable is only one of its days, and
+# that of streets is many times as large as an extract.
+TABLE_KINDS = {
+    name: kind for name, kind in KINDS.items() if issubclass(kind.options, TableOptions) and name != "streets"
+}
 # The Data page also shows benchmarks, which are used as they stand and so cannot be imported.
 SHOWN_KINDS = KINDS | {"instance": FileKind("Schneider instance", "place", Options, (), _read_instance)}
 
@@ -93,9 +110,13 @@ class Source:
     options: Options
     zones: "Source | None" = None
     """The zone file, for trips that have zone ids."""
+    nodes: "Source | None" = None
+    """The file of nodes, for streets that are a table of links."""
 
     def read(self) -> Reading:
         """Read the file into its clean table."""
+        if isinstance(self.options, StreetOptions):
+            return _read_streets(self.path, self.options, self.nodes)
         if self.zones is None:
             return SHOWN_KINDS[self.kind].read(self.path, self.options)
         assert isinstance(self.options, TripOptions)

@@ -53,6 +53,15 @@ synthetic,2025-05-14T08:02:00,41.889,-87.634,1,182
 synthetic A,synthetic B,145,95
 synthetic B,synthetic C,130,85
 """,
+    "streets": """origin,destination,distance_km,road_class,name,oneway,geometry
+A,B,0.445,primary,Synthetic Avenue,no,"LINESTRING (-87.632 41.881, -87.632 41.885)"
+B,C,0.332,residential,Synthetic Street,yes,"LINESTRING (-87.632 41.885, -87.636 41.885)"
+C,A,0.776,residential,Synthetic Lane,yes,"LINESTRING (-87.636 41.885, -87.636 41.881, -87.632 41.881)"
+""",
+    "candidates": """name,lat,lon
+synthetic car park,41.881,-87.632
+synthetic yard,41.912,-87.651
+""",
     "customers": """customer_id,lat,lon,demand_kg,ready_h,due_h,service_min,operator,is_depot
 synthetic depot,41.88,-87.63,0,6,18,0,,1
 synthetic A,42.04,-88.08,90,8,12.5,30,north,0

@@ -50,7 +50,8 @@ def _version(source: Source | None) -> Hashable:
     """Return a value that changes with a source's file or reading options."""
     if source is None:
         return None
-    return file_version(str(source.path)), source.kind, source.options.model_dump_json(), _version(source.zones)
+    others = _version(source.zones), _version(source.nodes)
+    return file_version(str(source.path)), source.kind, source.options.model_dump_json(), others
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,9 @@ def with_clean_inputs(run: SavedRun, workspace: Workspace) -> tuple[SavedRun, st
     tables = run.result.tables | {"left_out": run.result.tables["left_out"].filter(["row", "reason", "input"])}
     run = replace(run, result=replace(run.result, tables=tables))
     keys = [key for key in run.files if kind_for(key) in TABLE_KINDS]
+    if "inputs.streets" in run.files:
+        # The names of the nodes' columns tell whom the streets are credited to.
+        keys = [key for key in keys if key != "inputs.nodes"]
     reason = "checking clean tables would take too long"
     if keys and run.result.seconds <= MAX_CHECK_S:
         reason = "clean tables do not give quite the same figures"

@@ -109,7 +109,9 @@ class VisitorWorkspace:
         assert upload.kind is not None
         model, zones = SHOWN_KINDS[upload.kind].options, self.zones_of(upload) if with_zones else None
         options = checked_options(model, {name: upload.options.get(name) for name in model.model_fields})
-        return Source(self.path(upload), upload.kind, options, self.source(zones) if zones else None)
+        # A table of links is shown with the newest file of nodes, which the reader names, and refuses if it misfits.
+        nodes = next(map(self.source, reversed(self.uploads("nodes"))), None) if upload.kind == "streets" else None
+        return Source(self.path(upload), upload.kind, options, self.source(zones) if zones else None, nodes)
 
     def zones_of(self, upload: Upload) -> Upload | None:
         """Return the zone file that places these trips, if they have one."""
