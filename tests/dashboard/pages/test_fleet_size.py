@@ -17,6 +17,7 @@ from tests.dashboard.scripts import (
     text,
     unescaped,
 )
+from tests.studies.fleet_size.test_streets import Town
 from tests.support import file_with, road_trips, written
 
 
@@ -64,3 +65,13 @@ def test_an_ambiguous_date_is_asked_about(open_page, tmp_path):
     app = open_page("fleet_size", files={"inputs.trips": written(trips, tmp_path / "dates.csv")})
     click(app, "Day first")
     assert "Trips on 2024-04-03" in unescaped(app.warning[0].value)
+
+
+def test_uploaded_streets_and_candidate_sites_shape_the_plan(open_page, tmp_path):
+    town = Town(0, tmp_path)
+    files = {
+        "inputs.trips": written(town.trips(60), tmp_path / "trips.csv"),
+        "inputs.candidates": file_with("name,lat,lon\nMarket,48.02,11.02\n", tmp_path, "sites.csv"),
+    }
+    result = shown_result(open_page("fleet_size", files=files | town.keys))
+    assert list(result.tables["stations"]["name"]) == ["Market"] and len(result.tables["streets"])
