@@ -137,7 +137,10 @@ def _is_links(raw: RawTable) -> bool:
 
 
 def _is_streets(raw: RawTable) -> bool:
-    return _has_roles(raw, links.NAMES, "origin", "destination") and bool(find_column(raw, "highway|roadclass"))
+    # The links of a corridor may name their highway too, but none is a residential street.
+    column = find_column(raw, "highway|roadclass")
+    has_small_roads = column and raw.sample[column].isin(["residential", "tertiary", "local"]).any()
+    return bool(has_small_roads) and _has_roles(raw, links.NAMES, "origin", "destination")
 
 
 def _is_candidates(raw: RawTable) -> bool:

@@ -36,7 +36,8 @@ NAMES = {
 
 def read_candidates(path: Path, options: CandidateOptions) -> Reading:
     """Read places with `lat`, `lon` and a `name` of their own. An outline, as of a car park, gives a point in it."""
-    files, notes = read_files(path), []
+    files = read_files(path)
+    notes: list[str] = []
     if shapes := read_shapes(files, path.name, options):
         attributes = shapes.attributes if shapes.attributes.shape[1] else shapes.attributes.assign(shape="")
         raw = table_from_records(attributes, path.name, options, shapes.warnings)

@@ -52,7 +52,7 @@ def assemble(drawn: Links, name: str) -> StreetReading:
     """Give each direction a link, and keep the largest strongly connected component."""
     # A loop is on no shortest path.
     table = drawn.table[drawn.table["tail"] != drawn.table["head"]]
-    limits.STREET_NODES.check(np.count_nonzero(np.bincount(table[["tail", "head"]].to_numpy().ravel())), name)
+    limits.STREET_NODES.check(len(pd.unique(table[["tail", "head"]].to_numpy().ravel())), name)
     back = table[table["way"] <= 0].rename(columns={"tail": "head", "head": "tail"})
     links = pd.concat([table[table["way"] >= 0].assign(is_back=False), back.assign(is_back=True)], ignore_index=True)
     tail, head, km = (links[column].to_numpy() for column in ("tail", "head", "km"))

@@ -103,7 +103,8 @@ def _places(file: Any, ids: Ints) -> Floats:
     found: dict[int, Any] = {}
     if ids[0] < 0:
         # An editor gives new nodes negative ids, which osmium's index does not hold.
-        found = {node.id: node.location for node in osmium.FileProcessor(file, osmium.osm.NODE)}
+        nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
+        found = {node.id: node.location for node in nodes}
     else:
         index = osmium.index.create_map("sparse_mem_array")
         handler = osmium.NodeLocationsForWays(index)

@@ -110,7 +110,7 @@ def _credits_osm(raw: RawTable) -> bool:
 
 def _tags(raw: RawTable, columns: Columns) -> pd.DataFrame:
     roles = {"highway": "road_class", "oneway": "directed", "name": "name"}
-    found = {tag: columns.get(role) for tag, role in roles.items()} | {tag: tag for tag in _TAGS}
+    found = {tag: columns.get(role, "") for tag, role in roles.items()} | {tag: tag for tag in _TAGS}
     cells = {tag: raw.labels(column).fillna("") if column in raw.cells else "" for tag, column in found.items()}
     return pd.DataFrame(cells, raw.cells.index, dtype="str")
 
