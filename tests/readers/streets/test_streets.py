@@ -113,6 +113,7 @@ NODES = "node,lat,lon\nA,48,11\nB,48.001,11\n"
         (osm([((9, 2), "highway=primary")])[:-20], None, "damaged"),
         (b"<graphml><graph>", None, "not valid GraphML"),
         (b"from,to,km\nA,B,0.12\n", None, "where its nodes lie"),
+        (b"from,to,km,oneway\nA,B,0.12,1\nB,A,,1\n", NODES, "no length.*row 3"),
         (b"from,to,km\nA,C,0.12\n", NODES, "such as 'C'"),
         (b"from,to,km\nA,B,120\n", NODES, "times the distance between the nodes"),
     ],

@@ -60,7 +60,7 @@ def assemble(drawn: Links, name: str) -> StreetReading:
     if len(kept) < 2:
         raise InputError(
             f"{name} has no streets on which a car can drive there and back. Give a larger area, or check the "
-            "directions of its links."
+            "directions of its links." + "".join(f" {warning}" for warning in drawn.warnings)
         )
     is_kept = np.isin(tail, kept) & np.isin(head, kept)
     links, nodes = links[is_kept], drawn.nodes.iloc[kept]

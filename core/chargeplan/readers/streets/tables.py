@@ -62,7 +62,7 @@ def read_table(raw: RawTable, options: StreetOptions, nodes: pd.DataFrame | None
     if is_placed.mean() < 0.5:
         unknown = pd.concat([origin[tail < 0], destination[head < 0]]).fillna("").iloc[0]
         cause = f"{raw.name}: most links end at nodes that have no position, such as '{unknown}'."
-        raise options.unsettled(cause, "nodes", "Give the nodes that belong to these links.")
+        raise options.unsettled(cause, "nodes", "Give the nodes that belong to these links, each with its coordinates.")
     places = nodes[["lat", "lon"]].to_numpy(float)
     straight_km = np.where(is_placed, great_circle_km(*places[tail].T, *places[head].T), np.nan)
     km, notes = _km(raw, columns, options, np.fmax(straight_km, _line_km(points, count)))
