@@ -35,8 +35,8 @@ from chargeplan.studies.depot.views.words import WEATHER_TITLES
 BATTERIES_KWH = (20, 30, 40, 60, 80, 100, 150, 200, 250, 300, 350, 450, 550, 650, 800, 1000, 1250)
 POWERS_KW = (7, 11, 22, 40, 60, 100, 150, 250, 350)
 HEATMAP_CAPTION = (
-    "Each cell is a whole plan with that one power, and its own number of vehicles and chargers. Grey: part of the "
-    "work stays on fuel, so its cost, shown on pointing at it, is not that of the same job."
+    "Each cell is a whole plan with that one power, and its own number of vehicles and chargers. Grey: less of the "
+    "work is electric than in the plan, so its cost, shown on pointing at it, is not that of the same job."
 )
 
 
@@ -188,7 +188,7 @@ def heatmap_for(shown: Shown) -> HeatmapSpec:
         cost_metric="cost_per_year",
         period="year",
         describe=lambda row: PRESENTATION.left_undone(row) or fleet_and_chargers(row),
-        falls_short=lambda row: bool(PRESENTATION.left_undone(row)),
+        falls_short=lambda row: row["electric_km_share"] < max(result.metrics["electric_km_share"] - 1e-6, 1e-6),
         caption=HEATMAP_CAPTION,
     )
 

@@ -269,7 +269,9 @@ class StudyState:
         if was_own and key == "inputs.trips":
             self.settings.files.pop("inputs.zones", None)
         if any([self.settings.changes.pop(name, None) for name in _PLACE_KEYS]):  # noqa: C419 (all must be popped)
-            self.settings.notices.append("The rules for single places were dropped, as they were for other files.")
+            self.settings.notices.append(
+                "The settings for single places or routes were dropped, as they were for other files."
+            )
 
     def _make_room_for(self, key: str) -> None:
         """Of two files that each say what is to be served, the later replaces the other."""

@@ -127,7 +127,14 @@ def test_tiny_depots_are_close_to_brute_force(tmp_path, seed):
 
 @pytest.mark.parametrize(
     ("days", "keys", "repeats"),
-    [(1, {}, 365), (1, {"depot.days_per_year": 250}, 250), (3, {}, 365 / 3), (5, {}, 365 / 7), (10, {}, 36.5)],
+    [
+        (1, {}, 365),
+        (1, {"depot.days_per_year": 250}, 250),
+        (3, {}, 365 / 3),
+        (5, {}, 365 / 7),
+        (5, {"depot.days_per_year": 250}, 50),
+        (10, {}, 36.5),
+    ],
 )
 def test_a_year_repeats_the_dated_days(tmp_path, days, keys, repeats):
     duties = [("a", 24 * day + 7 - day / 4, 24 * day + 17, 100) for day in range(days)]
@@ -190,3 +197,10 @@ def test_borlaugs_food_trucks_need_no_more_than_their_least_constant_power(share
     kwh, peaks = (np.array([each[name] for each in results]) for name in ("energy_kwh", "peak_kw"))
     assert (kwh.min(), kwh.mean(), kwh.max()) == pytest.approx((5323.29, 7402.47, 10095.07), abs=0.3)
     assert (kwh / 24 <= peaks).all() and peaks.min() < 411.24 and peaks.max() < 943.79
+
+
+def test_duties_that_keep_their_names_from_day_to_day_are_told_apart_by_date(tmp_path):
+    rows = [f"Long,2025-07-0{day} 06:00,2025-07-0{day} 18:00,400" for day in (7, 8)]
+    (tmp_path / "duties.csv").write_text("\n".join(["duty,leaves,returns,km", *rows]))
+    result = chargeplan.run(scenario_with(tmp_path, {"inputs.duties": tmp_path / "duties.csv"}))
+    assert result.tables["not_electric"]["duty_id"].tolist() == ["Long on 2025-07-07", "Long on 2025-07-08"]

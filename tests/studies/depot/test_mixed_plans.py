@@ -4,8 +4,10 @@ import re
 
 import pytest
 
+import chargeplan
 from chargeplan.domain.errors import InfeasibleError, InputError
 from tests.studies.depot.depots import CHEAP_NIGHTS, plan
+from tests.support import ROOT
 
 NIGHTS = [("a", 6, 18, 180), ("b", 6, 18, 120), ("c", 6, 18, 60)]
 
@@ -119,3 +121,29 @@ def test_a_vehicle_that_is_back_too_late_delays_its_next_duty(tmp_path):
 def test_a_mixed_fleet_that_outgrows_the_one_on_fuel_says_so(tmp_path):
     result = plan(tmp_path, [("a", 6, 18, 100), ("a", 30, 42, 300)], first_day="2025-07-07")
     assert any("1 vehicle more than one all on fuel" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("further", [0, 1])
+def test_the_chosen_number_of_chargers_is_enough_when_it_is_fixed(further):
+    sample, keys = ROOT / "data/scenarios/depot.toml", {"charger.other_kw": []}
+    chargers = chargeplan.run(chargeplan.load_scenario(sample, keys)).metrics["chargers"] + further
+    fixed = chargeplan.run(chargeplan.load_scenario(sample, keys | {"depot.chargers": chargers}))
+    assert fixed.metrics["electric_km_share"] == 1
+
+
+def test_a_cold_day_on_the_mild_schedule_adds_up_over_the_duties(tmp_path):
+    # Cheap nights leave only the 20 kWh that mild weather needs at midday, and the cold takes 66 more.
+    duties, keys = [("a", 6, 10, 110), ("a", 14, 20, 110)], {"tariff.price_per_kwh": CHEAP_NIGHTS}
+    cold = plan(tmp_path, duties, keys | {"margins.plan_for": "cold"}).tables["what_if"].set_index("case").loc["cold"]
+    assert (cold["duties_short_as_printed"], cold["holds_replanned"]) == (1, True)
+
+
+def test_a_slower_charger_is_not_taken_at_the_price_of_a_further_vehicle(tmp_path):
+    keys = {"charger.other_kw": [20], "vehicle.cost_per_day": 0}
+    metrics = plan(tmp_path, [("a", 6, 10, 150), ("a", 12, 18, 150)], keys).metrics
+    assert (metrics["vehicles"], metrics["charger_kw"]) == (1, 50)
+
+
+def test_a_roll_out_adds_nothing_to_a_connection_that_is_there(tmp_path):
+    result = plan(tmp_path, NIGHTS, {"assumptions": "van", "rollout.shares": [0.5, 1], "grid.limit_kw": 60})
+    assert result.tables["rollout"]["connection_kw_added"].tolist() == [0, 0]

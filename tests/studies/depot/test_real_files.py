@@ -57,3 +57,15 @@ def test_swapped_coordinates_of_the_depot_are_refused(shared, tmp_path):
     keys = {"inputs.gtfs": shared / "data/gtfs/barrie.zip", "depot.lat": -79.7, "depot.lon": 44.4}
     with pytest.raises(InputError, match=r"km from the nearest terminus.*near latitude 44\.3"):
         chargeplan.run(scenario_with(tmp_path, keys))
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        ({"depot.date": "2023-01-07"}, "less service than the timetable's mean day"),
+        ({"depot.keep_vehicles": True, "vehicle.battery_kwh": 100}, "blocks are beyond the battery, and were cut"),
+    ],
+)
+def test_a_quiet_day_and_cut_blocks_are_warned_of(shared, tmp_path, keys, warning):
+    result = chargeplan.run(scenario_with(tmp_path, {"inputs.gtfs": shared / "data/gtfs/alhambra.zip"} | keys))
+    assert any(warning in each for each in result.warnings)

@@ -102,7 +102,7 @@ def _basis(figures: Mapping[str, float], scenario: SiteScenario, display: Displa
     panels, battery = scenario.solar, scenario.storage
     yield (
         "This stands beside the plan, whose figures and charging it does not change. The bills are the whole site's, "
-        "for 365 days like the plan's."
+        "for the plan's whole year."
     )
     if panels.enabled:
         if not value_at(scenario, "inputs.solar"):

@@ -119,6 +119,15 @@ class Operator:
         """Do as `in_sessions`, sooner where most sessions that are tried are too short."""
         return self.in_sessions(chargers, sessions) if self._attempt(sessions).is_met else None
 
+    def best_attempt(self, chargers: int, known: Sessions | None = None) -> Attempt:
+        """Return sessions that are enough whenever `operate` would find some, and else the `fastest`."""
+        attempt = self.fastest(chargers, known)
+        # A schedule that spreads its charging is often easier to follow than one that hurries.
+        if attempt.is_met or not 0 < chargers < self.stays.vehicles or not (relaxed := self.relaxed(chargers)):
+            return attempt
+        sessions = next(self._candidates(chargers, relaxed), None)
+        return attempt if sessions is None else Attempt(sessions, np.zeros(len(self.stays)))
+
     def fastest(self, chargers: int, known: Sessions | None = None) -> Attempt:
         """Return the sessions that are found to leave the least energy unmet, at any price. `known` are tried first."""
         own = Sessions.on_own_chargers(self.stays)

@@ -1,7 +1,7 @@
 """Reading a depot's files."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +24,7 @@ from chargeplan.readers.parsing.ids import position_ids
 from chargeplan.readers.parsing.reading import nothing_left_out
 from chargeplan.readers.sources import Sources
 from chargeplan.studies.depot.data.limits import MAX_GENERATED_BUSES, check_duties, check_trips
-from chargeplan.studies.depot.data.plan_days import PlanDays
+from chargeplan.studies.depot.data.plan_days import WEEK_DAYS, PlanDays
 from chargeplan.studies.depot.data.timetable import Timetable
 from chargeplan.studies.depot.data.work import Duties, Roster
 from chargeplan.studies.depot.scenario import DepotScenario
@@ -111,6 +111,7 @@ def _roster(source: str, scenario: DepotScenario, sources: Sources) -> tuple[Ros
     table, days, offset_s = reading.table, PlanDays.repeating(UNDATED_DAY), np.zeros(len(reading.table))
     if reading.is_dated:
         days, offset_s = PlanDays.of_duties(reading.leaves_s, reading.returns_s)
+        days = replace(days, rests_at_weekend=not scenario.depot.days_per_year or days.work_days >= WEEK_DAYS)
     km = table["distance_km"].to_numpy(float)
     stated_kwh = table.reindex(columns=["energy_kwh"])["energy_kwh"].to_numpy(float)
     if not np.isnan(stated_kwh).all():

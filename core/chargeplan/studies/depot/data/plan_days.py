@@ -22,6 +22,8 @@ class PlanDays:
     work_days: int
     """How many days of work they are."""
     repeats_daily: bool
+    rests_at_weekend: bool = True
+    """False where the year's working days are stated instead."""
 
     @classmethod
     def repeating(cls, date: str) -> Self:
@@ -52,7 +54,7 @@ class PlanDays:
         """After how many days the work is taken to begin again. A weekend that completes its last week is idle."""
         whole_weeks = -(-self.work_days // WEEK_DAYS) * WEEK_DAYS
         missing = self.first(whole_weeks)[self.work_days :]
-        return self.work_days if np.is_busday(missing).any() else whole_weeks
+        return whole_weeks if self.rests_at_weekend and not np.is_busday(missing).any() else self.work_days
 
     def first(self, days: int) -> np.ndarray:
         """Return the dates of so many days, which go on past the last duty if need be."""

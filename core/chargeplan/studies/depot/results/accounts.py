@@ -54,7 +54,7 @@ class RolloutStages:
         site = {
             "station_id": ONLY_SITE,
             "chargers": design.chargers,
-            "connection_kw": design.grid["connection_kw"].iloc[0],
+            "connection_kw": design.grid["upgrade_kw"].iloc[0],
         }
         return Stage(reached, fleet_accounts(self._plan, design, remainder), pd.DataFrame([site]))
 

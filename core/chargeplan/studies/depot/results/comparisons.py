@@ -31,7 +31,7 @@ def electric_share(plan: DepotPlan, km: float) -> float:
 
 
 def options_table(plan: DepotPlan) -> pd.DataFrame:
-    """Return a row for each design that was found, and for each power that makes less of the work electric."""
+    """Return a row for each design that was found, and for each power that was ruled out before that."""
     cheapest: dict[tuple[float, int], Design] = {}
     for design in sorted(plan.tried, key=lambda design: (design is not plan.design, design.costs.total)):
         cheapest.setdefault((design.charger_kw, design.chargers), design)

@@ -15,6 +15,8 @@ from chargeplan.studies.depot.solve.conversion import site_for_all
 from chargeplan.studies.depot.solve.planning import DepotPlan
 
 _MAX_NAMED = 5
+# A mean day that is this many times the planned one is worth a warning.
+_QUIET_DAY = 1.02
 WEATHER_WORDS = {
     "mild": "in mild weather",
     "cold": "in the cold",
@@ -30,12 +32,24 @@ def warnings(plan: DepotPlan, not_electric: pd.DataFrame) -> Iterator[str]:
     if plan.remainder.fleet.size and not scenario.assumptions:
         yield "The costs leave out the vehicles that stay on fuel. Set assumptions to price them."
     electric, on_fuel, alone = (rota.fleet.size for rota in (plan.design.rota, plan.remainder, plan.all_on_fuel))
-    if on_fuel and electric + on_fuel > alone and not scenario.depot.keep_vehicles:
+    more = counted(electric + on_fuel - alone, "vehicle")
+    if electric + on_fuel > alone and scenario.depot.keep_vehicles:
         yield (
-            f"The mixed fleet has {counted(electric + on_fuel - alone, 'vehicle')} more than one all on fuel, since "
-            "all that can be is electric, even at times when a vehicle on fuel stands idle. To convert the file's own "
-            "vehicles one for one, set depot.keep_vehicles to true."
+            f"Some of the timetable's blocks are beyond the battery, and were cut, which takes {more} more. Blocks "
+            "that are built anew may need far fewer: set depot.keep_vehicles to false."
         )
+    elif electric + on_fuel > alone and on_fuel:
+        yield (
+            f"The mixed fleet has {more} more than one all on fuel. Charging takes time, and all that can be is "
+            "electric, even when a vehicle on fuel stands idle."
+        )
+    if _is_quiet_day(problem):
+        yield (
+            "The service day has less service than the timetable's mean day, so the vehicles, the chargers and the "
+            "year are all too small. Leave depot.date out for the busiest weekday."
+        )
+    if scenario.depot.days_per_year and days.period_days >= WEEK_DAYS:
+        yield "depot.days_per_year is not used, as the duties cover a week or more."
     if plan.is_cut_short:
         yield "The time ran out, so the plan is the best found by then. Raise solver.time_limit_s."
     if days.skipped_weeks:
@@ -83,7 +97,11 @@ def _on_fuel(plan: DepotPlan, table: pd.DataFrame) -> Iterator[str]:
         return "; ".join(worst) + (f"; and {len(rows) - _MAX_NAMED:,} more" if len(rows) > _MAX_NAMED else "")
 
     def advice(key: str, values: pd.Series) -> str:
-        return f" For all of them, raise {to_about(key, round_up(values.max(), 3))}." if values.notna().all() else ""
+        return (
+            f" For {'it' if len(values) == 1 else 'all of them'}, raise {to_about(key, round_up(values.max(), 3))}."
+            if values.notna().all()
+            else ""
+        )
 
     if len(rows := table[table["reason"] == BATTERY]):
         raise_it = advice("vehicle.battery_kwh", rows["battery_needed_kwh"])
@@ -104,6 +122,11 @@ def _on_fuel(plan: DepotPlan, table: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def _is_quiet_day(problem: Problem) -> bool:
+    work = problem.inputs.work
+    return isinstance(work, Timetable) and work.week_km > _QUIET_DAY * WEEK_DAYS * work.trips.km.sum()
+
+
 def year_basis(problem: Problem) -> str:
     """Say what the year is made from."""
     days, repeats = problem.inputs.days, problem.year.repeats
@@ -113,15 +136,22 @@ def year_basis(problem: Problem) -> str:
         return f"A year is {repeats:,.3g} times the {planned}, at each month's prices."
     like = "the one planned" if days.period_days == 1 else f"the {days.period_days} planned"
     basis = f"A year has {counted(problem.working_days, 'working day')} like {like}"
-    if isinstance(problem.inputs.work, Timetable) and not problem.scenario.depot.days_per_year:
+    if problem.scenario.depot.days_per_year:
+        return f"{basis}."
+    if _is_quiet_day(problem):
+        return f"{basis}, which give less than the timetable's distance."
+    if isinstance(problem.inputs.work, Timetable):
         return f"{basis}, which give the distance of the timetable's week all year."
-    return f"{basis}. Set depot.days_per_year for another number."
+    return f"{basis}."
 
 
 def notes(plan: DepotPlan) -> Iterator[str]:
     """Yield what was assumed."""
     problem, scenario, work = plan.problem, plan.problem.scenario, plan.problem.inputs.work
-    yield year_basis(problem)
+    is_assumed = (
+        not (scenario.depot.days_per_year or isinstance(work, Timetable)) and problem.year.period_days < WEEK_DAYS
+    )
+    yield year_basis(problem) + " Set depot.days_per_year for another number." * is_assumed
     if problem.inputs.days.repeats_daily:
         yield "Each vehicle drives the same duties every day, and puts back all that they use."
     else:

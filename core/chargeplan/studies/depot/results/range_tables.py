@@ -113,7 +113,7 @@ def _not_electric(plan: DepotPlan) -> pd.DataFrame:
             "distance_km": tasks.km,
             "energy_kwh": tasks.kwh * use,
             "reason": pd.array(reason, "str"),
-            "lacks_kwh": lacks_kwh * use,
+            "lacks_kwh": np.where(is_too_long, tasks.kwh - battery.usable_kwh, lacks_kwh) * use,
             "battery_needed_kwh": np.where(
                 needed_kwh > battery.usable_kwh, _battery_kwh(problem, needed_kwh, weather), np.nan
             ),

@@ -14,7 +14,8 @@ from chargeplan.studies.depot.model.rota import Rota
 # In stays: how much is tested before the vehicles that are left are given up.
 _TEST_BUDGET = 10_000
 _MIN_MISSES = 2
-_LIMIT_TRIALS = 256
+_LIMIT_TRIALS = 1000
+_LIMIT_RANGE = 1000
 
 
 def by_distance(fleet: Fleet) -> Ints:
@@ -33,7 +34,7 @@ def convertible(problem: Problem, fleet: Fleet, charger_kw: float) -> Flags:
         part = fleet.only(vehicles)
         stays = problem.stays(part, charger_kw, scenario.margins.plan_for)
         operator = problem.operator(stays, problem.site(part, charger_kw).meter, charger_kw)
-        return operator.fastest(scenario.depot.chargers or part.size).is_met
+        return operator.best_attempt(scenario.depot.chargers or part.size).is_met
 
     # Whole groups are tried, and halved when they do not fit.
     waiting, group = by_distance(fleet), fleet.size
@@ -57,7 +58,7 @@ def site_for_all(problem: Problem, rota: Rota, charger_kw: float) -> dict[str, f
     unlimited = replace(site.meter, room_kw=np.full(len(site.meter.price), np.inf))
 
     def fits(chargers: int, limit_kw: float) -> bool:
-        return problem.operator(stays, site.limited(unlimited, limit_kw), charger_kw).fastest(chargers).is_met
+        return problem.operator(stays, site.limited(unlimited, limit_kw), charger_kw).best_attempt(chargers).is_met
 
     fixed, limit_kw = scenario.depot.chargers or fleet.size, scenario.grid.limit_kw
     chargers = (
@@ -68,8 +69,9 @@ def site_for_all(problem: Problem, rota: Rota, charger_kw: float) -> dict[str, f
     needs: dict[str, float] = {"depot.chargers": chargers} if chargers > fixed else {}
     if limit_kw and not fits(chargers, limit_kw):
         most_kw = site.base_peak_kw + chargers * problem.drawn_kw(charger_kw)
-        trials = sorted({round_up(kw) for kw in np.geomspace(limit_kw, max(most_kw, limit_kw), _LIMIT_TRIALS)})
-        needs["grid.limit_kw"] = trials[
-            bisect_left(trials, True, hi=len(trials) - 1, key=lambda kw: fits(chargers, kw))
-        ]
+        # The same round values are tried whatever the limit, so that the advice does not depend on it.
+        rounded = {round_up(kw) for kw in np.geomspace(most_kw / _LIMIT_RANGE, most_kw, _LIMIT_TRIALS)}
+        trials = [kw for kw in sorted(rounded) if kw > site.base_peak_kw]
+        enough = trials[bisect_left(trials, True, hi=len(trials) - 1, key=lambda kw: fits(chargers, kw))]
+        needs["grid.limit_kw"] = next((kw for kw in trials if kw >= enough and kw > limit_kw), enough)
     return needs

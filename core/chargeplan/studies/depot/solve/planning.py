@@ -63,7 +63,7 @@ class DepotPlan:
 
 
 def cheapest_plan(problem: Problem) -> DepotPlan:
-    """Try each power of charger. Of those that make the most distance electric, take the cheapest."""
+    """Try each power. Of those with the most electric distance and the fewest vehicles, take the cheapest."""
     report, options = problem.workspace.report, list[Option]()
     for charger_kw in _powers(problem):
         if options and problem.is_late:
@@ -72,6 +72,8 @@ def cheapest_plan(problem: Problem) -> DepotPlan:
         options.append(_option(problem, charger_kw, options))
     most_km = max(option.km for option in options)
     fullest = [option for option in options if np.isclose(option.km, most_km, rtol=1e-9, atol=0)]
+    fewest = min(option.rota.fleet.size for option in fullest)
+    fullest = [option for option in fullest if option.rota.fleet.size == fewest]
     found: list[tuple[Design, Option, ChargerSearch]] = []
     tried: list[Design] = []
     for at, option in enumerate(fullest):

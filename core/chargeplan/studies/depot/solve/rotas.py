@@ -48,7 +48,9 @@ def fewest_vehicles(problem: Problem, tasks: Flags, battery: Battery) -> Rota:
     _warmed_up()
     scenario, work = problem.scenario, problem.inputs.work
     rules = _rules(problem), scenario.depot.keep_vehicles, scenario.seed, scenario.solver.time_limit_s
-    known = problem.workspace.memoize(("rotas", problem.inputs.work_version, rules), dict)
+    known = problem.workspace.memoize(
+        ("rotas", problem.inputs.work_version, problem.inputs.days.period_days, rules), dict
+    )
     if (key := (tasks.tobytes(), battery)) not in known:
         if isinstance(work, Timetable):
             known[key] = _of_timetable(problem, work, tasks, battery)

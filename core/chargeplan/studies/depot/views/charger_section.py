@@ -100,7 +100,11 @@ def _options(result: Result, display: Display) -> TextTable:
             "More by": pd.Series(_texts(more, display.whole)).mask(options["chosen"], "Chosen"),
         }
     )
-    unpriced = " A power that makes less of the work electric is not priced." if more.isna().any() else ""
+    unpriced = (
+        " A power that makes less of the work electric, or needs more vehicles, is not priced."
+        if more.isna().any()
+        else ""
+    )
     return TextTable("The chargers that were tried", rows, f"{_whole_cost(result)}{unpriced}", list(rows)[1:])
 
 

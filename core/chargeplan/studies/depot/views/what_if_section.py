@@ -10,7 +10,8 @@ from chargeplan.charts.sections import Section, TextTable
 from chargeplan.domain.result import Result
 from chargeplan.domain.settings import value_at
 from chargeplan.domain.wording import counted
-from chargeplan.studies.depot.views.words import NOTHING, WEATHER_TITLES, has_electric, kw, margins
+from chargeplan.studies.depot.results.diagnostics import WEATHER_WORDS
+from chargeplan.studies.depot.views.words import NOTHING, WEATHER_TITLES, design_weather, has_electric, kw, margins
 
 # A late return, a failed charger, and each weather but the mild one.
 _CASES = 1 + len(WEATHER_TITLES)
@@ -22,8 +23,8 @@ def what_if_section(result: Result, display: Display) -> Section:
         return Section(sentence="The bad days follow once the run is complete.")
     cases = result.tables["what_if"]
     titles = {
-        "late": f"Every vehicle is {_late(result)}",
-        "charger_fails": "The busiest charger fails",
+        "late": f"Every vehicle is {_late(result)}{_on_design_day(result)}",
+        "charger_fails": f"The busiest charger fails{_on_design_day(result)}",
         **WEATHER_TITLES,
     }
     rows = pd.DataFrame(
@@ -40,10 +41,15 @@ def what_if_section(result: Result, display: Display) -> Section:
         }
     )
     note = (
-        "At first, the schedule for mild weather is followed unchanged, and a duty is short if it would "
+        "At first, the printed schedule is followed unchanged for a day, and a duty is short if it would "
         "dip into the reserve. Planned anew, charging is rearranged on the same chargers and connection for a "
         f"year of such days. The plan's own electricity costs {display.whole(result.metrics['bill_per_year'])} a year."
     )
+    if _on_design_day(result):
+        note += (
+            " The first two cases begin from the design day's schedule. Each weather begins from that for mild days, so"
+            " its figure shows why the design day's must be used on such days."
+        )
     if (cases["holds_replanned"] & cases["bill_per_year"].isna()).any():
         note += " A large plan is only tested for whether there is enough charge, and has no peak or bill here."
     amounts = ["Duties late or short at first", "Year's peak", "Electricity a year"]
@@ -58,6 +64,10 @@ def what_if_section(result: Result, display: Display) -> Section:
 def what_if_sentence(result: Result) -> str:
     """Say what late returns and a failed charger do, if any vehicle is electric."""
     return " ".join(_findings(result)) if has_electric(result) else ""
+
+
+def _on_design_day(result: Result) -> str:
+    return "" if (weather := design_weather(result)) == "mild" else f" {WEATHER_WORDS[weather]}"
 
 
 def _late(result: Result) -> str:
@@ -76,7 +86,8 @@ def _findings(result: Result) -> Iterator[str]:
         short = case.duties_short_as_printed
         effects = [(case.duties_late, "late"), (short, "short of charge")]
         harm = " and ".join(f"{counted(count, 'duty')} would leave {how}" for count, how in effects if count > 0)
-        yield f"{leads[case.case]}, {harm + days if harm else 'every duty still leaves on time with enough charge'}."
+        outcome = harm + days if harm else "every duty still leaves on time with enough charge"
+        yield f"{leads[case.case]}{_on_design_day(result)}, {outcome}."
         if not case.holds_replanned:
             yield "No way was found to put back all the charge if that happens every day."
         elif short > 0:
