@@ -173,10 +173,10 @@ def test_bad_days_that_were_not_tried_are_not_passed_over(shared_charger):
     )
     assert "The time ran out after 1 of 5 cases" in content_of(cut_short, "").own_sections["Bad days"].sentence
     whole = content_of(shared_charger, "").own_sections["Bad days"]
-    # Without a night's charge, A still has the 100 kWh for another day.
+    # Without a night's charge, neither vehicle has enough for another cold day.
     assert whole.tables[0].rows.iloc[1].tolist()[:3] == [
         "The busiest charger fails in the cold",
-        "1",
+        "2",
         "Lacks 325 kWh a day",
     ]
 
