@@ -15,6 +15,10 @@ from chargeplan.domain.planning import Hold
 from chargeplan.domain.scenario import FleetScenario
 from chargeplan.domain.settings import value_at
 
+_SAMPLE_STREETS = "sample:synthetic_city_streets.graphml.gz"
+# The studies whose samples lie on those streets.
+_IN_THE_SAMPLE_CITY = ("depot", "fleet_size", "simulation", "siting", "vehicle_schedule")
+
 
 def assumptions_control(form: Form) -> None:
     """Draw the choice of the assumptions that the study follows, and the way to their page."""
@@ -47,12 +51,19 @@ def streets_section(form: Form, *keys: str) -> None:
     """Draw the folded section for the streets, for candidate sites if the study takes them, and for more `keys`."""
     files = [key for key in ("inputs.streets", "inputs.nodes", "inputs.candidates") if key in form.fields]
 
+    def use_sample(is_on: bool) -> None:
+        form.update({"inputs.streets": _SAMPLE_STREETS if is_on else None})
+
     def draw(form: Form) -> None:
         streets = form.state.upload("inputs.streets")
         for key in files:
             # Only a table of links needs a file of nodes.
             if key != "inputs.nodes" or streets or form.state.upload(key):
                 file_control(form, key)
+        with st.container():
+            is_on = bool(form.value("inputs.streets")) and not streets
+            if is_on or (form.state.study in _IN_THE_SAMPLE_CITY and not (streets or form.state.has_own_demand)):
+                widgets.toggle(f"{form.state.study}.sample_streets", "Use the sample city's streets", is_on, use_sample)
         if form.value("inputs.streets"):
             form.controls(*keys)
 

@@ -53,7 +53,9 @@ def read_inputs(scenario: SitingScenario, workspace: Workspace) -> SitingInputs:
     workspace.report(0.0, "Reading the trips" if files.trips else "Reading the tables")
     city, streets = _read_city(scenario, sources, workspace)
     candidates = sources.read("candidates", read_candidates)
-    sites, site_notes = station_sites(city, streets and streets.streets, candidates.table if candidates else None)
+    sites, site_notes = station_sites(
+        city, streets.streets if streets else None, candidates.table if candidates else None
+    )
     stations = sources.stations()
     g_per_kwh = sources.grid_g_per_kwh(tuple(scenario.carbon.hourly(scenario.grid.g_per_kwh)))
     solar = sources.read("solar", read_solar) if scenario.solar.enabled else None

@@ -1,6 +1,5 @@
 """Where in each zone its new chargers stand."""
 
-import numpy as np
 import pandas as pd
 
 from chargeplan.domain.errors import InputError
@@ -36,6 +35,6 @@ def station_sites(
         f"New chargers go only to the {len(sites):,} of {counted(len(centres), 'zone')} that have a candidate site, at "
         "the one nearest the zone's centre."
     )
-    if outside := np.count_nonzero(~is_inside):
+    if outside := int((~is_inside).sum()):
         note += f" Outside all zones, and not used: {counted(outside, 'site')}."
     return pd.concat([sites, centres.drop(sites.index).assign(is_open=False)]).sort_index(), [note]
