@@ -268,6 +268,8 @@ class StudyState:
             return
         if was_own and key == "inputs.trips":
             self.settings.files.pop("inputs.zones", None)
+        # Streets that are set here are the sample city's. The visitor's own are among the files, and stay.
+        self.settings.changes.pop("inputs.streets", None)
         if any([self.settings.changes.pop(name, None) for name in _PLACE_KEYS]):  # noqa: C419 (all must be popped)
             self.settings.notices.append(
                 "The settings for single places or routes were dropped, as they were for other files."
