@@ -80,7 +80,7 @@ def read_duties(path: Path, options: DutyOptions) -> DutyReading:
             dates = to_times(spells["leaves"].groupby(level=0).min()[usable].to_numpy()).astype("datetime64[D]")
             dated = raw.labels(columns["duty_id"])[usable] + " on " + dates.astype(str)
             if dated.notna().all() and dated.is_unique:
-                ids, id_warnings = dated, []
+                ids, id_warnings = dated, ()
                 notes.append(f"{raw.name}: the duties' names come again on other days, so each has its date added.")
         duties = duties.assign(duty_id=_ids_of_spells(ids, duties.index))
         warnings += id_warnings
