@@ -21,6 +21,7 @@ from chargeplan.domain.errors import InputError
 from chargeplan.domain.scenario import OWN_ASSUMPTIONS, Scenario
 from chargeplan.domain.settings import declared_keys, hint
 from chargeplan.runs.projects.visitor_workspace import StudySettings
+from chargeplan.runs.samples import is_sample_file, portable_name, sample_named
 from chargeplan.runs.scenarios.files import changed
 from chargeplan.runs.scenarios.keys import changes_from, fields_of
 from chargeplan.runs.scenarios.page_words import for_page
@@ -44,8 +45,8 @@ def read(study: str, display: Display) -> None:
         return
     seen.append(query)
     try:
-        for key in query:
-            if key not in declared or key == "study" or hint(declared[key], "file"):
+        for key, text in query.items():
+            if key not in declared or key == "study" or (hint(declared[key], "file") and not sample_named(text)):
                 raise InputError(f"{key} is not a setting that an address can hold.")
         if (name := query.get("assumptions", PAPER)) not in (*PRESETS, OWN_ASSUMPTIONS, PAPER):
             raise InputError(f"Its assumptions must be one of {', '.join(PRESETS)} or {PAPER}.")
@@ -70,6 +71,8 @@ def write(state: StudyState, scenario: Scenario) -> None:
         changes = changes_from(sample_under(state.study, state.preset), scenario)
         if state.preset != PAPER or not changes:
             changes = {"assumptions": state.preset} | changes
+    # A sample's file has the same name on every server.
+    changes |= {key: portable_name(changes[key]) for key in state.file_keys if is_sample_file(changes.get(key) or "")}
     query = {key: _encode(value) for key, value in changes.items()}
     if query not in (seen := tabs.current().page_state.setdefault(_SEEN, [])):
         seen.append(query)

@@ -15,7 +15,10 @@ from chargeplan.domain.planning import Hold
 from chargeplan.domain.scenario import FleetScenario
 from chargeplan.domain.settings import value_at
 
-_SAMPLE_STREETS = "sample:synthetic_city_streets.graphml.gz"
+_SAMPLE_ON_STREETS = {
+    "inputs.streets": "sample:synthetic_city_streets.graphml.gz",
+    "inputs.trips": "sample:synthetic_city_street_trips.csv.gz",
+}
 # The studies whose samples lie on those streets.
 _IN_THE_SAMPLE_CITY = ("depot", "fleet_size", "simulation", "siting", "vehicle_schedule")
 
@@ -52,7 +55,11 @@ def streets_section(form: Form, *keys: str) -> None:
     files = [key for key in ("inputs.streets", "inputs.nodes", "inputs.candidates") if key in form.fields]
 
     def use_sample(is_on: bool) -> None:
-        form.update({"inputs.streets": _SAMPLE_STREETS if is_on else None})
+        # The usual sample's trips were made without streets, and cross the river anywhere.
+        for key in _SAMPLE_ON_STREETS.keys() & form.fields.keys():
+            form.state.settings.changes.pop(key, None)
+            if is_on:
+                form.update({key: _SAMPLE_ON_STREETS[key]})
 
     def draw(form: Form) -> None:
         streets = form.state.upload("inputs.streets")
@@ -61,8 +68,8 @@ def streets_section(form: Form, *keys: str) -> None:
             if key != "inputs.nodes" or streets or form.state.upload(key):
                 file_control(form, key)
         with st.container():
-            is_on = bool(form.value("inputs.streets")) and not streets
-            if is_on or (form.state.study in _IN_THE_SAMPLE_CITY and not (streets or form.state.has_own_demand)):
+            is_on = bool(form.value("inputs.streets"))
+            if form.state.study in _IN_THE_SAMPLE_CITY and not (streets or form.state.has_own_demand):
                 widgets.toggle(f"{form.state.study}.sample_streets", "Use the sample city's streets", is_on, use_sample)
         if form.value("inputs.streets"):
             form.controls(*keys)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from chargeplan.domain.errors import InputError
 from chargeplan.domain.scenario import Scenario
@@ -24,6 +25,8 @@ from chargeplan.streets.travel import StreetTravel
 
 # If more of the places than this lie outside, that is a warning and not a note.
 _WARN_OUTSIDE_SHARE = 0.05
+# A median of fewer is too noisy.
+_MIN_TESTED_TRIPS = 30
 
 
 def street_travel(
@@ -60,10 +63,37 @@ def street_travel(
         # The old one goes first, as two may not fit in memory.
         known |= {"pace": None, "router": None}
         known |= {"pace": fit.pace.tobytes(), "router": build_router(paced(streets, fit.pace))}
-    add_outside(sources, known["outside"])
-    fit = replace(fit, origin=origin or fit.origin)
-    sources.add_diagnostics(notes=[fit.origin])
-    return StreetTravel(streets, fit, known["router"])
+    travel = StreetTravel(streets, replace(fit, origin=origin or fit.origin), known["router"])
+    if known.get("tested_version") != fit_version:
+        tested = _outside_error(travel, _recorded(streets, trips)) if trips and known["outside"] else ""
+        known |= {"tested_version": fit_version, "tested": tested}
+    add_outside(sources, [(warns, text + known["tested"]) for warns, text in known["outside"]])
+    sources.add_diagnostics(list(_worse_than_straight(fit.errors, Path(path).name)), [travel.fit.origin])
+    return travel
+
+
+def _outside_error(travel: StreetTravel, trips: Recorded) -> str:
+    """Say how well the trips that reach outside are timed, since the fit and its test know nothing of them."""
+    rows = (trips.start.is_outside | trips.end.is_outside) & (trips.seconds > 0)
+    if rows.sum() < _MIN_TESTED_TRIPS:
+        return ""
+    seconds = travel.drives(trips.start.take(rows), trips.end.take(rows), trips.start_s[rows])[1]
+    error = float(np.median(seconds / trips.seconds[rows])) - 1
+    return (
+        f" It has the streets' speed there, at which a typical one of those trips would take {abs(error):.0%} "
+        f"{'longer' if error > 0 else 'less'} than it did. Streets of a wider area mend that."
+    )
+
+
+def _worse_than_straight(errors: pd.DataFrame, name: str) -> Iterator[str]:
+    if errors.empty or not (rows := errors["quantity"] == "distance").any():
+        return
+    error = errors[rows].set_index("model")["median_error"]
+    if error["streets"] > error["straight_line"]:
+        yield (
+            f"The streets of {name} fit the trips' distances worse than the straight line does: {error['streets']:.1%} "
+            f"against {error['straight_line']:.1%}. Check that they are the streets on which these trips were driven."
+        )
 
 
 def outside_words(name: str, noun: str, *ends: Snapped) -> Iterator[tuple[bool, str]]:
@@ -73,7 +103,7 @@ def outside_words(name: str, noun: str, *ends: Snapped) -> Iterator[tuple[bool, 
         nearest_km = min(each.off_km.min() for each in ends)
         raise InputError(
             f"No {noun} lies on the streets of {name}: the nearest is {nearest_km:,.1f} km away. "
-            "Give this town's streets."
+            "Give streets and places of the same town."
         )
     if is_outside.any():
         yield (

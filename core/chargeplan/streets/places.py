@@ -6,11 +6,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
+from scipy.spatial import KDTree
 
-from chargeplan.domain.travel.geo import great_circle_km
+from chargeplan.domain.errors import InputError
+from chargeplan.domain.travel.geo import chord_to_arc_km, great_circle_km, to_xyz
 from chargeplan.domain.travel.streets import ROAD_CLASSES, Streets
 
 _MOTORWAY = ROAD_CLASSES.index("motorway")
+# Sites that are all further than this from the work are another town's.
+_OTHER_TOWN_KM = 200
+
+
+def check_candidates_near(candidates: pd.DataFrame, lat: ArrayLike, lon: ArrayLike) -> None:
+    """Raise `InputError` if no candidate site is anywhere near these places."""
+    chord_km = KDTree(to_xyz(candidates["lat"], candidates["lon"])).query(to_xyz(lat, lon))[0].min()
+    if (km := float(chord_to_arc_km(chord_km))) > _OTHER_TOWN_KM:
+        raise InputError(
+            f"The nearest site of inputs.candidates is {km:,.0f} km from where the vehicles drive. Give this town's "
+            "sites, and check that latitude and longitude are not swapped."
+        )
 
 
 @dataclass(frozen=True)

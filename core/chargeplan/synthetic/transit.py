@@ -112,8 +112,8 @@ def building_load(seed: int = 0) -> pd.DataFrame:
     """Generate a year's hourly load of a workshop and its office, heated in winter and cooled in summer."""
     random = np.random.default_rng(seed)
     time = pd.date_range(f"{YEAR}-01-01", f"{YEAR}-12-31 23:00", freq="h")
-    hour, day = time.hour.to_numpy(float), time.dayofyear.to_numpy()
-    is_working = (time.dayofweek < 5) & ~time.strftime("%m%d").isin(_HOLIDAYS)
+    hour, day = time.hour.to_numpy(float), time.day_of_year.to_numpy()
+    is_working = (time.day_of_week < 5) & ~time.strftime("%m%d").isin(_HOLIDAYS)
     is_open = np.interp(hour, [4, 7, 16, 19, 23], [0, 1, 1, 0.25, 0]) * np.where(is_working, 1, 0.15)
     # From -1 in January to 1 in July, with spells of weather that last some days.
     weather = np.convolve(random.normal(0, 0.35, day.max() + 4), np.ones(5) / 5, "valid")[day - 1]

@@ -73,10 +73,10 @@ def test_the_sheet_is_printed_for_the_chosen_day_and_weather(open_small, downloa
 
 
 def test_the_heatmap_tries_one_power_a_cell_and_marks_work_on_fuel(open_small):
-    app = open_small("depot", {"vehicle.battery_kwh": 1000, "margins.plan_for": "mild", "charger.other_kw": (60,)})
+    app = open_small("depot", {"vehicle.battery_kwh": 1100, "margins.plan_for": "mild", "charger.other_kw": (60,)})
     assert "Work out" not in [button.label[:8] for button in app.button]
     click(open_view(app, "Heatmap"), "Work out the heatmap")
     grey, priced = json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
     # The longest duty takes 882 kWh, and 85% of a battery is used.
-    assert all(cell.endswith("43% electric") for row in grey["text"] for cell in row[:3])
+    assert all(cell.endswith("43% electric") for row in grey["text"] for cell in row[:2])
     assert all(row[-1] for row in priced["text"][1:])

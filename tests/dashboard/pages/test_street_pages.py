@@ -32,3 +32,12 @@ def test_the_sample_citys_streets_can_be_switched_on_and_go_with_the_sample(open
     assert "street_network" in shown_result(run(app)).tables
     app = drop(app, "inputs.trips", written(road_trips((0, 10, 0, 5), (30, 40, 5, 0)), tmp_path / "own.csv"))
     assert shown_result(app).scenario.inputs.streets is None
+
+
+def test_an_address_may_name_the_samples_streets_and_no_other_file(open_page):
+    query = {"inputs.streets": "sample:synthetic_city_streets.graphml.gz", "hold.enabled": "false"}
+    result = shown_result(open_page("fleet_size", query=query))
+    # These are the trips that were made without streets.
+    assert any("worse than the straight line" in warning for warning in result.warnings)
+    refused = open_page("vehicle_schedule", query={"inputs.streets": "a.osm"})
+    assert "not a setting that an address can hold" in refused.error[0].value

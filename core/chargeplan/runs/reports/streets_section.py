@@ -55,7 +55,10 @@ def _sentence(errors: pd.DataFrame | None) -> str:
     medians = _median_errors(errors)
     own = " and ".join(f"{error:.1%} in {quantity}" for quantity, error in medians["streets"].items())
     straight = " and ".join(f"{error:.1%}" for error in medians["straight_line"])
-    return f"On the streets, a typical trip's estimate is off by {own}. On the straight line it is off by {straight}."
+    return (
+        f"Of the trips with both ends on the streets, a typical one's estimate is off by {own}. On the straight line "
+        f"it is off by {straight}."
+    )
 
 
 def _error_figures(errors: pd.DataFrame) -> list[KeyFigure]:

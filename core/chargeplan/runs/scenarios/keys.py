@@ -63,7 +63,7 @@ def sets_the_task(study: str, key: str) -> bool:
     """Whether runs that differ in this key answer different questions, so that the cheaper is not the better."""
     files = demand_keys(study)
     is_of_a_file = key in files or key.startswith(tuple(f"{file.replace('inputs.', 'read.')}." for file in files))
-    return is_of_a_file or key in ("seed", *STUDIES[study].presentation.task_keys)
+    return is_of_a_file or key in ("seed", "inputs.streets", "inputs.nodes", *STUDIES[study].presentation.task_keys)
 
 
 def is_synthetic(scenario: Scenario) -> bool:

@@ -118,7 +118,11 @@ def _streets(
     reading: GtfsReading, scenario: DepotScenario, sources: Sources, workspace: Workspace
 ) -> StreetTravel | None:
     keys = Travel(speed_kmh=scenario.travel.speed_kmh, detour_factor=scenario.travel.detour_factor or 1.0)
-    if travel := street_travel(sources, scenario, workspace, keys):
+    origin = (
+        f"Empty drives take the shortest way on the streets, with a detour factor of {keys.detour_factor:g}, at "
+        f"{keys.speed_kmh:.0f} km/h."
+    )
+    if travel := street_travel(sources, scenario, workspace, keys, origin=origin):
         ends = (
             travel.streets.snap(reading.table[f"{end}_lat"], reading.table[f"{end}_lon"]) for end in ("start", "end")
         )

@@ -15,6 +15,7 @@ from chargeplan.readers.places.zones import read_zones
 from chargeplan.readers.sources import Sources
 from chargeplan.readers.trips.reader import TripReading
 from chargeplan.streets.loading import add_outside, outside_words, street_travel, with_street_estimates
+from chargeplan.streets.places import check_candidates_near
 from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.fleet_size.data.limits import check_size
 from chargeplan.studies.fleet_size.scenario import FleetSizeScenario
@@ -55,6 +56,8 @@ def read_inputs(scenario: FleetSizeScenario, workspace: Workspace) -> FleetInput
     stations = sources.stations()
     sites = sources.read("candidates", read_candidates) if scenario.fleet.electric else None
     candidates = sites.table if sites else None
+    if candidates is not None:
+        check_candidates_near(candidates, trips.table["end_lat"], trips.table["end_lon"])
     for noun, places in (("existing station", stations), ("candidate site", candidates)):
         if streets and scenario.fleet.electric and places is not None:
             snapped, name = streets.streets.snap(places["lat"], places["lon"]), Path(scenario.inputs.streets or "").name

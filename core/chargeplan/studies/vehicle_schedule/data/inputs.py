@@ -18,7 +18,7 @@ from chargeplan.readers.places.candidates import read_candidates
 from chargeplan.readers.sources import Sources
 from chargeplan.readers.trips.traces import JUMPS_ARE_KEPT, read_traces
 from chargeplan.streets.loading import add_outside, outside_words, street_travel
-from chargeplan.streets.places import StationPlaces
+from chargeplan.streets.places import StationPlaces, check_candidates_near
 from chargeplan.streets.travel import StreetTravel
 from chargeplan.studies.vehicle_schedule.data.cleaning import clean_fixes
 from chargeplan.studies.vehicle_schedule.data.legs import TraceLegs, build_legs, median_speed_kmh
@@ -70,6 +70,8 @@ def read_inputs(scenario: VehicleScheduleScenario, workspace: Workspace) -> Sche
     travel = _street_travel(scenario, traces, sources, workspace, key) if scenario.uses_streets else None
     candidates = sources.read("candidates", read_candidates) if scenario.sites_stations else None
     streets, sites = travel.streets if travel else None, candidates.table if candidates else None
+    if sites is not None:
+        check_candidates_near(sites, *np.hstack([[legs.lat, legs.lon] for legs in traces.legs.values()]))
     places = StationPlaces(streets, sites) if travel or candidates else None
     findings = sources.left_out, sources.warnings, sources.notes
     return ScheduleInputs(traces.legs, traces.speed_kmh, traces.table, stations, rates, travel, places, *findings)
