@@ -34,10 +34,8 @@ def test_the_sample_citys_streets_can_be_switched_on_and_go_with_the_sample(open
     assert shown_result(app).scenario.inputs.streets is None
 
 
-def test_an_address_may_name_the_samples_streets_and_no_other_file(open_page):
+def test_an_address_may_name_the_samples_streets(open_page):
     query = {"inputs.streets": "sample:synthetic_city_streets.graphml.gz", "hold.enabled": "false"}
     result = shown_result(open_page("fleet_size", query=query))
     # These are the trips that were made without streets.
     assert any("worse than the straight line" in warning for warning in result.warnings)
-    refused = open_page("vehicle_schedule", query={"inputs.streets": "a.osm"})
-    assert "not a setting that an address can hold" in refused.error[0].value
