@@ -8,9 +8,15 @@ from typing import Self
 from chargeplan.business.accounts import FleetAccounts, Purchase
 from chargeplan.business.cash_flow import CashFlow, growing, running_costs
 from chargeplan.domain.arrays import Floats
-from chargeplan.domain.economics import Finance
+from chargeplan.domain.economics import AssetCost, Finance
 from chargeplan.domain.equipment import FuelVehicle
 from chargeplan.domain.scenario import FinanceKeys, FleetScenario
+
+
+def fuel_vehicle_beside(electric: AssetCost, scenario: FleetScenario) -> FuelVehicle:
+    """Return the scenario's fuel vehicle, which lasts as long as the electric one unless it has a life of its own."""
+    life_years = scenario.fuel_vehicle.life_years or electric.life_years
+    return scenario.fuel_vehicle.model_copy(update={"life_years": life_years})
 
 
 @dataclass(frozen=True)
@@ -33,10 +39,7 @@ class Alternatives:
 
         accounts = replace(accounts, vehicles=priced(accounts.vehicles), equipment=priced(accounts.equipment))
         commonest = max(accounts.vehicles, key=lambda purchase: purchase.count)
-        life_years = scenario.fuel_vehicle.life_years or commonest.cost.life_years
-        return cls(
-            accounts, scenario.fuel_vehicle.model_copy(update={"life_years": life_years}), finance, scenario.finance
-        )
+        return cls(accounts, fuel_vehicle_beside(commonest.cost, scenario), finance, scenario.finance)
 
     @property
     def litres(self) -> float:

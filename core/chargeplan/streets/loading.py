@@ -57,17 +57,16 @@ def street_travel(
         recorded = _recorded(streets, trips) if trips else None
         with sources.reading("streets"):
             outside = list(outside_words(Path(path).name, "trip", recorded.start, recorded.end)) if recorded else []
-        known |= {"fit_version": fit_version, "fit": fit_streets(streets, keys, recorded), "outside": outside}
+        fit = fit_streets(streets, keys, recorded)
+        if known.get("pace") != fit.pace.tobytes():
+            # The old one goes first, as two may not fit in memory.
+            known |= {"fit_version": None, "pace": None, "router": None}
+            known |= {"pace": fit.pace.tobytes(), "router": build_router(paced(streets, fit.pace))}
+        error = _outside_error(StreetTravel(streets, fit, known["router"]), recorded) if recorded and outside else ""
+        known |= {"fit_version": fit_version, "fit": fit, "outside": [(warns, text + error) for warns, text in outside]}
     fit = known["fit"]
-    if known.get("pace") != fit.pace.tobytes():
-        # The old one goes first, as two may not fit in memory.
-        known |= {"pace": None, "router": None}
-        known |= {"pace": fit.pace.tobytes(), "router": build_router(paced(streets, fit.pace))}
     travel = StreetTravel(streets, replace(fit, origin=origin or fit.origin), known["router"])
-    if known.get("tested_version") != fit_version:
-        tested = _outside_error(travel, _recorded(streets, trips)) if trips and known["outside"] else ""
-        known |= {"tested_version": fit_version, "tested": tested}
-    add_outside(sources, [(warns, text + known["tested"]) for warns, text in known["outside"]])
+    add_outside(sources, known["outside"])
     sources.add_diagnostics(list(_worse_than_straight(fit.errors, Path(path).name)), [travel.fit.origin])
     return travel
 

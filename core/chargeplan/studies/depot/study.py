@@ -74,16 +74,17 @@ def _tables(plan: DepotPlan) -> dict[str, pd.DataFrame]:
     design, names, work = plan.design, names_of(plan), plan.problem.inputs.work
     charging = schedule_tables.Charging(design, design.operation, "mild", names[0])
     assignments = schedule_tables.assignments_table(plan, names, charging)
+    unmanaged = comparisons.on_arrival(design, design.chargers)
     tables = {
         "assignments": assignments,
         "sessions": charging.sessions(),
         "charging": charging.stretches(),
         "vehicles": schedule_tables.vehicles_table(assignments),
         **range_tables(plan, names),
-        **schedule_tables.load_tables(design, comparisons.on_arrival(design, design.chargers).kw),
+        **schedule_tables.load_tables(design, unmanaged.kw),
         "costs": plan.costs.table(),
         "options": comparisons.options_table(plan),
-        "policies": comparisons.policies_table(plan),
+        "policies": comparisons.policies_table(plan, unmanaged),
     }
     if (weather := plan.problem.scenario.margins.plan_for) != "mild":
         hard = schedule_tables.Charging(design, design.on_design_day, weather, names[0])

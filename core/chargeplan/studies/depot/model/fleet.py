@@ -15,7 +15,7 @@ from chargeplan.studies.depot.data.work import Duties
 from chargeplan.studies.depot.model.battery import Battery
 
 # Less than this is the noise of floating point.
-_NOISE_KWH = 1e-7
+BATTERY_NOISE_KWH = 1e-7
 
 
 @dataclass(frozen=True)
@@ -69,12 +69,12 @@ class Fleet:
         change, vehicle = pd.Series(np.tile(self.duties.kwh - gain_kwh, runs)), np.tile(self.vehicle, runs)
         on_leaving = change.groupby(vehicle).cumsum() - change
         lacking = (on_leaving - on_leaving.groupby(vehicle).cummin()).to_numpy()[len(change) - len(self.vehicle) :]
-        drains = self.days.repeats_daily & (self.by_vehicle(self.duties.kwh - gain_kwh) > _NOISE_KWH)
+        drains = self.days.repeats_daily & (self.by_vehicle(self.duties.kwh - gain_kwh) > BATTERY_NOISE_KWH)
         return np.where(drains[self.vehicle], np.inf, lacking + self.duties.kwh)
 
     def can_drive(self, battery: Battery) -> Flags:
         """Return by vehicle whether it gets through its duties, with a charger of its own."""
-        return self.by_vehicle(self.lacking_on_return(battery.charge_kw) > battery.usable_kwh + _NOISE_KWH) == 0
+        return self.by_vehicle(self.lacking_on_return(battery.charge_kw) > battery.usable_kwh + BATTERY_NOISE_KWH) == 0
 
     def stay_ends(self, battery: Battery) -> Floats:
         """Return when each stay ends. After its last dated duty a vehicle has until the work would begin again for it.

@@ -69,10 +69,11 @@ def on_arrival(design: Design, chargers: int, weather: Weather = "mild") -> Unma
     return charge_on_arrival(stays, chargers, problem.drawn_kw(kw), problem.move_s, design.site.meter)
 
 
-def policies_table(plan: DepotPlan) -> pd.DataFrame:
+def policies_table(plan: DepotPlan, unmanaged: Unmanaged) -> pd.DataFrame:
     """Return the plan, and charging on arrival on the same chargers and on one for each vehicle.
 
-    Without management no limit is kept, so a connection is priced as if the site had none.
+    `unmanaged` is the first of those two in mild weather. Without management no limit is kept, so a connection is
+    priced as if the site had none.
     """
     design, problem, site = plan.design, plan.problem, plan.design.site
     scenario, has_next = problem.scenario, design.stays.following != NO_STAY
@@ -87,13 +88,11 @@ def policies_table(plan: DepotPlan) -> pd.DataFrame:
             "cost_per_year": plan.costs.total,
         }
     ]
-    counts = {"on_arrival": design.chargers}
-    if design.chargers < design.rota.fleet.size:
-        counts["on_arrival_own_chargers"] = design.rota.fleet.size
-    for policy, chargers in counts.items():
-        mild = hard = on_arrival(design, chargers)
-        if scenario.margins.plan_for != "mild":
-            hard = on_arrival(design, chargers, scenario.margins.plan_for)
+    policies, weather = [("on_arrival", design.chargers, unmanaged)], scenario.margins.plan_for
+    if design.chargers < (vehicles := design.rota.fleet.size):
+        policies.append(("on_arrival_own_chargers", vehicles, on_arrival(design, vehicles)))
+    for policy, chargers, mild in policies:
+        hard = mild if weather == "mild" else on_arrival(design, chargers, weather)
         peak_kw = max(site.peak_kw(mild.kw), site.peak_kw(hard.kw))
         bill = problem.year.bill(mild.kw)["total_cost"].sum() if chargers else 0.0
         unlimited = replace(site, scenario=scenario.varied(grid={"limit_kw": None}))

@@ -9,7 +9,7 @@ from chargeplan.domain.arrays import Floats
 from chargeplan.domain.time import DAY_S, HOUR_S
 from chargeplan.studies.depot.data.timetable import Timetable
 from chargeplan.studies.depot.data.work import Duties
-from chargeplan.studies.depot.model.fleet import Fleet
+from chargeplan.studies.depot.model.fleet import BATTERY_NOISE_KWH, Fleet
 from chargeplan.studies.depot.model.problem import Problem
 from chargeplan.studies.depot.results.names import Names
 from chargeplan.studies.depot.scenario import Weather
@@ -20,7 +20,6 @@ BATTERY = "battery"
 CHARGING_TIME = "charging_time"
 SAME_VEHICLE = "same_vehicle"
 SITE = "site"
-_NOISE_KWH = 1e-7
 
 
 def range_tables(plan: DepotPlan, names: tuple[Names, Names]) -> dict[str, pd.DataFrame]:
@@ -93,8 +92,8 @@ def _not_electric(plan: DepotPlan) -> pd.DataFrame:
     fleet = Fleet.of(days, tasks, work.vehicle) if keeps and not isinstance(work, Timetable) else _alone(problem, tasks)
     by_task = np.argsort(fleet.source)
     lacking_kwh = fleet.lacking_on_return(battery.charge_kw)[by_task]
-    is_too_long, is_left = tasks.kwh > battery.usable_kwh + _NOISE_KWH, ~plan.design.rota.tasks
-    is_short = lacking_kwh > battery.usable_kwh + _NOISE_KWH
+    is_too_long, is_left = tasks.kwh > battery.usable_kwh + BATTERY_NOISE_KWH, ~plan.design.rota.tasks
+    is_short = lacking_kwh > battery.usable_kwh + BATTERY_NOISE_KWH
     cases = [plan.option.possible.tasks, is_too_long, is_short | (not keeps)]
     reason = np.select(cases, [SITE, BATTERY, CHARGING_TIME], SAME_VEHICLE)
     # What a vehicle that repeats its day uses, it must gain in its hours at the depot.

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from chargeplan.business.alternatives import fuel_vehicle_beside
 from chargeplan.domain.economics import CostBreakdown
 from chargeplan.studies.depot.model.design import Design
 from chargeplan.studies.depot.model.problem import Problem
@@ -50,8 +51,7 @@ class DepotPlan:
         scenario, fleet = self.problem.scenario, self.remainder.fleet
         if not scenario.assumptions:
             return 0.0
-        life_years = scenario.fuel_vehicle.life_years or self.problem.vehicle_cost.life_years
-        vehicle = scenario.fuel_vehicle.model_copy(update={"life_years": life_years})
+        vehicle = fuel_vehicle_beside(self.problem.vehicle_cost, scenario)
         per_km = vehicle.cost_per_km + vehicle.fuel_per_100_km / 100 * vehicle.fuel_price
         return fleet.size * self.problem.per_year(vehicle.cost()) + fleet.km * self.problem.year.repeats * per_km
 
